@@ -1,0 +1,65 @@
+import { readFileSync } from 'node:fs';
+import type { Clock, Timer } from './clock.js';
+
+/** One moment on every scale, from which a later process can carry the clock on. */
+export interface Pulse {
+  readonly now: number;
+  readonly utc: number;
+  /** The kernel's monotonic clock, which means something only under the same `bootId`. */
+  readonly uptime: number;
+  readonly bootId: string | null;
+}
+
+const BOOT_ID = readBootId();
+const UPTIME_AT_ORIGIN = Number(process.hrtime.bigint()) / 1e6 - performance.now();
+
+function readBootId(): string | null {
+  try {
+    return readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim();
+  } catch {
+    return null;
+  }
+}
+
+function uptime(): number {
+  return UPTIME_AT_ORIGIN + performance.now();
+}
+
+/** Only across a reboot does the wall clock have to say how long the node was away. */
+function elapsedSince(pulse: Pulse): number {
+  const sameBoot = BOOT_ID !== null && pulse.bootId === BOOT_ID;
+  return Math.max(0, sameBoot ? uptime() - pulse.uptime : Date.now() - pulse.utc);
+}
+
+class SystemTimer implements Timer {
+  constructor(private readonly timeout: NodeJS.Timeout) {}
+
+  stop(): void {
+    clearTimeout(this.timeout);
+  }
+}
+
+export class SystemClock implements Clock {
+  private readonly offset: number;
+
+  /** Given an earlier process's last pulse, `now()` goes on along that process's scale. */
+  constructor(previous?: Pulse) {
+    this.offset = previous ? previous.now + elapsedSince(previous) - performance.now() : 0;
+  }
+
+  now(): number {
+    return this.offset + performance.now();
+  }
+
+  utc(): number {
+    return Date.now();
+  }
+
+  after(delayMs: number, action: () => void): Timer {
+    return new SystemTimer(setTimeout(action, delayMs));
+  }
+
+  pulse(): Pulse {
+    return { now: this.now(), utc: this.utc(), uptime: uptime(), bootId: BOOT_ID };
+  }
+}

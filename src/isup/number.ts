@@ -1,0 +1,83 @@
+import { DecodeError } from '../errors.js';
+
+/** Nature of address indicators (Q.763 3.9 b). */
+export const Nature = { subscriber: 1, unknown: 2, national: 3, international: 4 } as const;
+
+export interface PartyNumber {
+  /** Address signals without the end-of-pulsing signal; codes 10 to 14 stand as A to E. */
+  readonly digits: string;
+  readonly nature: number;
+}
+
+const SIGNALS = '0123456789ABCDE';
+const END_OF_PULSING = 0xf;
+const ODD = 0x80;
+const ISDN_PLAN = 0x10;
+const NETWORK_PROVIDED = 0x03;
+const PRESENTATION = 0x0c;
+const ADDRESS_NOT_AVAILABLE = 0x08;
+
+export interface AddressSignals {
+  readonly digits: string;
+  /** They ended with the end-of-pulsing signal, ST. */
+  readonly complete: boolean;
+}
+
+/** Reads the signals from `start` on; the odd/even indicator leads every number (Q.763 3.9 a). */
+export function decodeSignals(value: Buffer, start: number): AddressSignals {
+  if (value.length < start) throw new DecodeError('a number is shorter than its header');
+  const count = (value.length - start) * 2 - ((value[0] ?? 0) & ODD ? 1 : 0);
+  const codes: number[] = [];
+  for (let index = 0; index < count; index++) {
+    const signal = ((value[start + (index >> 1)] ?? 0) >> (index & 1 ? 4 : 0)) & 0xf;
+    if (signal === END_OF_PULSING) return { digits: String.fromCharCode(...codes), complete: true };
+    codes.push(SIGNALS.charCodeAt(signal));
+  }
+  return { digits: String.fromCharCode(...codes), complete: false };
+}
+
+/** Reads any number laid out like the calling party number (Q.763 3.10). Null if it names nobody. */
+export function decodeNumber(value: Buffer | undefined): PartyNumber | null {
+  if (!value || value.length < 3) return null;
+  if (((value[1] ?? 0) & PRESENTATION) === ADDRESS_NOT_AVAILABLE) return null;
+  const { digits } = decodeSignals(value, 2);
+  return digits === '' ? null : { digits, nature: natureOf(value) };
+}
+
+export function natureOf(value: Buffer): number {
+  return (value[0] ?? 0) & ~ODD;
+}
+
+function encode(header: readonly number[], digits: string): Buffer {
+  const value = Buffer.allocUnsafe(header.length + ((digits.length + 1) >> 1));
+  value.set(header);
+  if (digits.length & 1) value[0] = (header[0] ?? 0) | ODD;
+  for (let index = 0; index < digits.length; index += 2) {
+    const low = parseInt(digits.charAt(index), 16);
+    const high = index + 1 < digits.length ? parseInt(digits.charAt(index + 1), 16) : 0;
+    value[header.length + (index >> 1)] = (high << 4) | low;
+  }
+  return value;
+}
+
+/** Q.763 3.9. `complete` appends the end-of-pulsing signal. */
+export function encodeCalledNumber({ digits, nature }: PartyNumber, complete = false): Buffer {
+  return encode([nature, ISDN_PLAN], complete ? `${digits}F` : digits);
+}
+
+/** Q.763 3.10: presentation allowed, network provided. */
+export function encodeCallingNumber({ digits, nature }: PartyNumber): Buffer {
+  return encode([nature, ISDN_PLAN | NETWORK_PROVIDED], digits);
+}
+
+/** Whether two numbers name one party, though only one of them may have the country code. */
+export function sameParty(one: PartyNumber, other: PartyNumber): boolean {
+  if (one.digits === other.digits) return true;
+  const [long, short] = one.digits.length > other.digits.length ? [one, other] : [other, one];
+  return (
+    long.nature === Nature.international &&
+    short.nature !== Nature.international &&
+    long.digits.length - short.digits.length <= 3 &&
+    long.digits.endsWith(short.digits)
+  );
+}

@@ -1,0 +1,27 @@
+/** Service indicators (Q.704 14.2.1). */
+export const ServiceIndicator = { sccp: 3, isup: 5 } as const;
+
+/** The MTP-TRANSFER primitive (Q.701 8.1): a user part's message and its routing label. */
+export interface Transfer {
+  readonly opc: number;
+  readonly dpc: number;
+  /** Service indicator. */
+  readonly si: number;
+  /** Network indicator. */
+  readonly ni: number;
+  /** Signalling link selection: messages with the same value keep their order. */
+  readonly sls: number;
+  readonly data: Buffer;
+}
+
+/** What MTP-PAUSE, MTP-RESUME and MTP-STATUS (Q.701 8.2 to 8.4) have said of a destination. */
+export type Reachability = 'available' | 'congested' | 'unavailable';
+
+/** The way from one user part to one destination, over however many links. */
+export interface SignallingRoute {
+  readonly reachability: Reachability;
+  /** Never throws. What cannot be sent is queued within bounds, or else counted as given up. */
+  send(transfer: Transfer): void;
+  /** Calls `listener` after each change of `reachability`. */
+  watch(listener: () => void): void;
+}

@@ -1,0 +1,31 @@
+/** One established SCTP association, or one TCP connection. */
+export interface Association {
+  /** The peer as `address:port`, for logs and the link listing. */
+  readonly peer: string;
+  /** Streams 0 to this minus one may be sent on. TCP has no streams, and says 1. */
+  readonly outboundStreams: number;
+  /** The send queue is filling up: the user should stop offering new work. */
+  readonly congested: boolean;
+  /** Queues one whole message. False means that it was not taken: the queue is full, or closed. */
+  send(stream: number, message: Buffer): boolean;
+  /** Drops the association at once. `down` follows, and a connecting transport tries again. */
+  abort(reason: string): void;
+}
+
+export interface TransportUser {
+  up(association: Association): void;
+  /** One whole message, whose octets the transport never reuses. `stream` is null if unknown. */
+  message(association: Association, stream: number | null, message: Buffer): void;
+  /** `congested` has changed. */
+  congestion(association: Association): void;
+  /** `givenUp` counts the messages that were taken but are not known to have reached the peer. */
+  down(association: Association, reason: string, givenUp: number): void;
+}
+
+/** A connecting transport keeps one association up; a listening one takes what peers open. */
+export interface Transport {
+  /** Rejects, saying what to do, if this transport cannot work here. Does not wait for a peer. */
+  start(user: TransportUser): Promise<void>;
+  /** Sends what is queued, closes in order within a bounded time, and leaves nothing running. */
+  stop(): Promise<void>;
+}
