@@ -1,5 +1,3 @@
-import { DecodeError } from '../errors.js';
-
 /** Nature of address indicators (Q.763 3.9 b). */
 export const Nature = { subscriber: 1, unknown: 2, national: 3, international: 4 } as const;
 
@@ -25,7 +23,6 @@ export interface AddressSignals {
 
 /** Reads the signals from `start` on; the odd/even indicator leads every number (Q.763 3.9 a). */
 export function decodeSignals(value: Buffer, start: number): AddressSignals {
-  if (value.length < start) throw new DecodeError('a number is shorter than its header');
   const count = (value.length - start) * 2 - ((value[0] ?? 0) & ODD ? 1 : 0);
   const codes: number[] = [];
   for (let index = 0; index < count; index++) {

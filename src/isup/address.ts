@@ -1,0 +1,28 @@
+import { valueOf, type Message } from './message.js';
+import { decodeNumber, decodeSignals, natureOf, type PartyNumber } from './number.js';
+import { P } from './parameters.js';
+
+/** The called party number as far as it has been dialled. */
+export interface CalledAddress extends PartyNumber {
+  /** The end-of-pulsing signal has come. */
+  readonly complete: boolean;
+}
+
+export function calledAddress(iam: Message): CalledAddress {
+  const value = valueOf(iam, P.calledPartyNumber) ?? Buffer.alloc(0);
+  const { digits, complete } = decodeSignals(value, 2);
+  return { digits, nature: natureOf(value), complete };
+}
+
+/** Joins a SAM's digits (Q.763 3.51) to the address. */
+export function extendAddress(address: CalledAddress, sam: Message): CalledAddress {
+  const value = valueOf(sam, P.subsequentNumber);
+  if (!value || address.complete) return address;
+  const { digits, complete } = decodeSignals(value, 1);
+  return { digits: address.digits + digits, nature: address.nature, complete };
+}
+
+/** From an IAM or an INF. */
+export function callingNumber(source: Message): PartyNumber | null {
+  return decodeNumber(valueOf(source, P.callingPartyNumber));
+}

@@ -1,0 +1,50 @@
+import { message, parameter, valueOf, type Message, type Parameter } from './message.js';
+import { P } from './parameters.js';
+
+/** The cause values (Q.850 table 1) that revgate itself gives. */
+export const Cause = {
+  noRouteToDestination: 3,
+  normalCallClearing: 16,
+  noAnswerFromUser: 19,
+  exchangeRoutingError: 25,
+  invalidNumberFormat: 28,
+  facilityRejected: 29,
+  normalUnspecified: 31,
+  noCircuitAvailable: 34,
+  networkOutOfOrder: 38,
+  temporaryFailure: 41,
+  switchingEquipmentCongestion: 42,
+  messageTypeNotImplemented: 97,
+  parameterNotImplemented: 99,
+  recoveryOnTimerExpiry: 102,
+  messageWithUnrecognisedParameter: 110,
+  protocolError: 111,
+} as const;
+
+/** Q.850 2.2.3. */
+export const Location = { user: 0, localNetwork: 2, transitNetwork: 3 } as const;
+
+const LAST_OCTET = 0x80;
+
+export function causeIndicators(
+  cause: number,
+  location: number,
+  diagnostics: readonly number[] = [],
+): Parameter {
+  return parameter(P.causeIndicators, LAST_OCTET | location, LAST_OCTET | cause, ...diagnostics);
+}
+
+export function release(
+  cause: number,
+  location: number = Location.localNetwork,
+  diagnostics?: readonly number[],
+): Message {
+  return message('REL', causeIndicators(cause, location, diagnostics));
+}
+
+export function causeOf(source: Message): number | null {
+  const value = valueOf(source, P.causeIndicators);
+  // Without the extension bit, a recommendation octet comes first (Q.850 2.1).
+  const cause = value?.[(value[0] ?? 0) & LAST_OCTET ? 1 : 2];
+  return cause === undefined ? null : cause & ~LAST_OCTET;
+}

@@ -1,0 +1,59 @@
+import type { MessageType } from './formats.js';
+import { P } from './parameters.js';
+
+export interface Parameter {
+  readonly code: number;
+  readonly value: Buffer;
+}
+
+/** A message without its CIC, so that it can cross an exchange as it is. */
+export interface Message {
+  readonly type: MessageType;
+  /** Mandatory and optional alike, in the order received. */
+  readonly parameters: readonly Parameter[];
+  /** What a PAM carries. */
+  readonly embedded?: Message;
+  /** An unknown or national message, whole, from its type code on. */
+  readonly octets?: Buffer;
+}
+
+export function message(type: MessageType, ...parameters: Parameter[]): Message {
+  return { type, parameters };
+}
+
+export function parameter(code: number, ...octets: number[]): Parameter {
+  return { code, value: Buffer.from(octets) };
+}
+
+export function valueOf({ parameters }: Message, code: number): Buffer | undefined {
+  for (const candidate of parameters) if (candidate.code === code) return candidate.value;
+  return undefined;
+}
+
+/** One octet of a parameter; 0, which is "no indication" throughout Q.763, if it is absent. */
+export function octetOf(source: Message, code: number, index = 0): number {
+  return valueOf(source, code)?.[index] ?? 0;
+}
+
+export function without(source: Message, ...codes: number[]): Message {
+  return { ...source, parameters: source.parameters.filter(({ code }) => !codes.includes(code)) };
+}
+
+/** Adds parameters, in place of any that have the same codes. */
+export function withParameters(source: Message, ...added: Parameter[]): Message {
+  const kept = source.parameters.filter((old) => !added.some(({ code }) => code === old.code));
+  return { ...source, parameters: [...kept, ...added] };
+}
+
+export function isAnswer({ type }: Message): boolean {
+  return type === 'ANM' || type === 'CON';
+}
+
+/** The message that a PAM carries, or else the message itself. */
+export function unwrapped(source: Message): Message {
+  return source.embedded ?? source;
+}
+
+export function userToUserOctets(source: Message): number {
+  return valueOf(unwrapped(source), P.userToUserInformation)?.length ?? 0;
+}
