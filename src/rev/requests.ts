@@ -1,0 +1,174 @@
+import { elapsedMs, raiseFlag, reverse, type Ledger } from '../charging/ledger.js';
+import type { RevCase, RevEntry, RevMode, Side } from '../charging/record.js';
+import { sameParty, type PartyNumber } from '../isup/number.js';
+import {
+  MAX_DURATION,
+  type Argument,
+  type Operation,
+  type Result,
+  type RevError,
+} from './operations.js';
+
+/** One invocation of REV, as plain JSON. */
+export interface Request {
+  readonly case: RevCase;
+  readonly invokeId: number;
+  readonly transferRequested: boolean;
+  readonly at: number;
+  outcome: 'pending' | 'accepted' | 'rejected';
+  /** A result, an error or a Reject has gone back to the requester. */
+  replied: boolean;
+  mode: RevMode | null;
+  error: RevError | null;
+  duration?: number;
+  number?: string;
+}
+
+export const CASES = {
+  A: { operation: 'rEVCallingReqSetup', requester: 'originating', wholeCall: true },
+  'B-calling': { operation: 'rEVCallingReqActive', requester: 'originating', wholeCall: false },
+  'B-called': { operation: 'rEVCalledRequest', requester: 'destination', wholeCall: false },
+  C: { operation: 'rEVCalledRequest', requester: 'destination', wholeCall: true },
+  D: { operation: 'rEVCalledRequest', requester: 'destination', wholeCall: true },
+} as const satisfies Record<RevCase, { operation: Operation; requester: Side; wholeCall: boolean }>;
+
+/** So that a peer cannot grow a call without end. The oldest refused request gives way. */
+export const MAX_REQUESTS = 64;
+const DURATION_TOLERANCE_MS = 2000;
+
+export function otherSide(side: Side): Side {
+  return side === 'originating' ? 'destination' : 'originating';
+}
+
+export function requesterOf(operation: Operation): Side {
+  return operation === 'rEVCalledRequest' ? 'destination' : 'originating';
+}
+
+/** Only the moment and partialCallOnly tell the three uses of rEVCalledRequest apart. */
+export function caseOf(operation: Operation, argument: Argument, answered: boolean): RevCase {
+  if (operation === 'rEVCallingReqSetup') return 'A';
+  if (operation === 'rEVCallingReqActive') return 'B-calling';
+  if (!answered) return 'D';
+  return argument.partialCallOnly ? 'B-called' : 'C';
+}
+
+function entryOf(request: Request): RevEntry {
+  const { mode, error, duration, number } = request;
+  const outcome = request.outcome === 'accepted' ? 'accepted' : 'rejected';
+  const entry: RevEntry = { case: request.case, outcome, mode, error };
+  const timed = duration === undefined ? entry : { ...entry, duration };
+  return number === undefined ? timed : { ...timed, number };
+}
+
+/**
+ * A call's requests and what each does to its ledger. Both ends and the observer keep one, which
+ * is why they agree.
+ */
+export class Requests {
+  constructor(
+    private readonly ledger: Ledger,
+    readonly all: Request[] = [],
+  ) {}
+
+  /** The request by which the called user pays, or will from the answer on. */
+  get accepted(): Request | undefined {
+    return this.all.find(({ outcome }) => outcome === 'accepted');
+  }
+
+  /** The latest request that `requester` made under this id. */
+  find(requester: Side, invokeId: number | null): Request | undefined {
+    return this.all.findLast(
+      (request) => request.invokeId === invokeId && CASES[request.case].requester === requester,
+    );
+  }
+
+  pending(requester: Side): Request | undefined {
+    return this.all.find(
+      (request) => request.outcome === 'pending' && CASES[request.case].requester === requester,
+    );
+  }
+
+  open(revCase: RevCase, invokeId: number, argument: Argument, at: number): Request {
+    if (this.all.length >= MAX_REQUESTS) {
+      const refused = this.all.findIndex(({ outcome }) => outcome === 'rejected');
+      this.all.splice(refused >= 0 ? refused : -1, 1);
+    }
+    const request: Request = {
+      case: revCase,
+      invokeId,
+      transferRequested: argument.transferRequested,
+      at: Math.round(at),
+      outcome: 'pending',
+      replied: false,
+      mode: null,
+      error: null,
+    };
+    this.all.push(request);
+    this.checkNumber(request, CASES[revCase].requester, argument.number);
+    return request;
+  }
+
+  /** The payer changes at the return result; in cases A, C and D, for the whole call (3.2.1.1). */
+  accept(request: Request, result: Result, at: number): RevMode {
+    const { requester, wholeCall } = CASES[request.case];
+    // 3.5.2.1.1.1 a: what was requested in No Transfer Mode is performed in it.
+    const transfer = result.transferAccepted && request.transferRequested;
+    if (result.transferAccepted && !transfer) raiseFlag(this.ledger, 'rev-transfer-not-requested');
+    request.outcome = 'accepted';
+    request.replied = true;
+    request.mode = transfer ? 'transfer' : 'no-transfer';
+    this.checkNumber(request, otherSide(requester), result.number);
+    if (request.case === 'C') this.checkDuration(request, result.duration, at);
+    reverse(this.ledger, transfer ? 'destination' : 'originating', wholeCall ? null : at);
+    return request.mode;
+  }
+
+  refuse(request: Request, error: RevError): void {
+    request.outcome = 'rejected';
+    request.mode = null;
+    request.error = error;
+    // Case A is a condition of the call (3.2.1.1): refused, it leaves nobody to bill.
+    if (request.case === 'A' && !this.accepted) this.ledger.voided = true;
+  }
+
+  /** The requester did not take the result: the earlier payer pays as if there had been none. */
+  undo(request: Request): void {
+    this.ledger.reversal = null;
+    raiseFlag(this.ledger, 'rev-result-rejected');
+    this.refuse(request, 'notAvailable');
+  }
+
+  /** The error of a request that the call's release cuts short (3.5.2.1.1.2 ii, 3.5.2.2.1.2). */
+  static errorAtRelease(request: Request): RevError {
+    return request.case === 'A' ? 'notAvailable' : 'basicServiceNotProvided';
+  }
+
+  /** Writes the requests into the ledger. None may be pending. */
+  close(): void {
+    const unanswered = this.all.some((request) => !request.replied && this.couldMoveMoney(request));
+    if (unanswered) raiseFlag(this.ledger, 'rev-unanswered');
+    this.ledger.rev = this.all.map(entryOf);
+  }
+
+  private couldMoveMoney(request: Request): boolean {
+    return request.case !== 'A' && request.case !== 'D';
+  }
+
+  /** The sender vouches for its own user's number (3.2.1.3), but the call's own is the one billed. */
+  private checkNumber(request: Request, sender: Side, given: PartyNumber | null): void {
+    const own = sender === 'originating' ? this.ledger.calling : this.ledger.called;
+    if (!given || (own && sameParty(own, given))) return;
+    request.number = given.digits;
+    if (own) raiseFlag(this.ledger, 'rev-number-mismatch');
+  }
+
+  private checkDuration(request: Request, duration: number | null, at: number): void {
+    if (duration === null) return;
+    request.duration = duration;
+    if (this.ledger.answeredAt === null) return;
+    const ownMs = Math.min(elapsedMs(this.ledger, at), MAX_DURATION * 1000);
+    if (Math.abs(ownMs - duration * 1000) > DURATION_TOLERANCE_MS) {
+      raiseFlag(this.ledger, 'rev-duration-mismatch');
+    }
+  }
+}

@@ -1,0 +1,140 @@
+import { fromBER, Integer, ObjectIdentifier, Primitive } from 'asn1js';
+import { DecodeError } from '../errors.js';
+
+/** One BER element (X.690 8.1), whose contents are read only when someone asks. */
+export interface Element {
+  /** The first identifier octet. */
+  readonly tag: number;
+  readonly value: Buffer;
+}
+
+export const Tag = {
+  boolean: 0x01,
+  integer: 0x02,
+  octetString: 0x04,
+  null: 0x05,
+  objectIdentifier: 0x06,
+  enumerated: 0x0a,
+  sequence: 0x30,
+} as const;
+
+export const MAX_BER_DEPTH = 16;
+const MAX_BER_CONTENT = 4096;
+const LIMITS = { maxDepth: MAX_BER_DEPTH, maxContentLength: MAX_BER_CONTENT, parseEmbedded: false };
+
+const CONSTRUCTED = 0x20;
+const HIGH_TAG_NUMBER = 0x1f;
+const LONG_FORM = 0x80;
+
+/** Reads the element that `octets` start with through asn1js, in any form that BER allows. */
+export function readAnyForm(octets: Buffer): { element: Element; size: number } {
+  let decoded;
+  try {
+    decoded = fromBER(octets, LIMITS);
+  } catch (cause) {
+    throw new DecodeError('a BER element has contents that its type forbids', { cause });
+  }
+  const { offset: size, result } = decoded;
+  if (size <= 0 || size > octets.length) throw new DecodeError(`bad BER: ${result.error}`);
+  const start = result.idBlock.blockLength + result.lenBlock.blockLength;
+  const end = result.lenBlock.isIndefiniteForm ? size - 2 : size;
+  return { element: { tag: octets.readUInt8(0), value: octets.subarray(start, end) }, size };
+}
+
+/** Writes an element of any length through asn1js. */
+export function writeAnyForm({ tag, value }: Element): Buffer {
+  const idBlock = { tagClass: (tag >> 6) + 1, tagNumber: tag & HIGH_TAG_NUMBER };
+  const octets = Buffer.from(new Primitive({ idBlock, valueHex: value }).toBER());
+  // The contents are already encoded, so only the identifier says that they are constructed.
+  octets[0] = tag;
+  return octets;
+}
+
+/** Calls `take` with each element that lies side by side in `octets`, up to the first fault. */
+export function forEachElement(octets: Buffer, take: (element: Element) => void): void {
+  for (let offset = 0; offset < octets.length;) {
+    const tag = octets[offset] ?? 0;
+    const length = octets[offset + 1] ?? LONG_FORM;
+    // asn1js takes many times a whole call's budget, so the short forms are read here.
+    if (length < LONG_FORM && (tag & HIGH_TAG_NUMBER) !== HIGH_TAG_NUMBER) {
+      const end = offset + 2 + length;
+      if (end > octets.length) throw new DecodeError('a BER element runs past its container');
+      take({ tag, value: octets.subarray(offset + 2, end) });
+      offset = end;
+    } else {
+      const { element, size } = readAnyForm(octets.subarray(offset));
+      take(element);
+      offset += size;
+    }
+  }
+}
+
+export function readElements(octets: Buffer): Element[] {
+  const elements: Element[] = [];
+  forEachElement(octets, (element) => elements.push(element));
+  return elements;
+}
+
+/** Writes elements side by side, passing over those that are absent. */
+export function writeElements(...elements: readonly (Element | undefined)[]): Buffer {
+  let size = 0;
+  for (const element of elements) {
+    if (!element) continue;
+    if (element.value.length >= LONG_FORM) {
+      return Buffer.concat(elements.flatMap((each) => (each ? [writeAnyForm(each)] : [])));
+    }
+    size += 2 + element.value.length;
+  }
+  const octets = Buffer.allocUnsafe(size);
+  let offset = 0;
+  for (const element of elements) {
+    if (!element) continue;
+    octets[offset] = element.tag;
+    octets[offset + 1] = element.value.length;
+    octets.set(element.value, offset + 2);
+    offset += 2 + element.value.length;
+  }
+  return octets;
+}
+
+export function constructed(tag: number, ...elements: readonly (Element | undefined)[]): Element {
+  return { tag, value: writeElements(...elements) };
+}
+
+export function integer(value: number, tag: number = Tag.integer): Element {
+  if (value >= -128 && value < 128) return { tag, value: Buffer.from([value]) };
+  return { tag, value: Buffer.from(new Integer({ value }).valueBlock.valueHexView) };
+}
+
+export function readInteger({ value }: Element): number {
+  if (value.length < 1 || value.length > 6) throw new DecodeError('an INTEGER is out of range');
+  return value.readIntBE(0, value.length);
+}
+
+export function readBoolean({ value }: Element): boolean {
+  if (value.length !== 1) throw new DecodeError('a BOOLEAN is not one octet');
+  return value[0] !== 0;
+}
+
+/** The contents of an OCTET STRING, which BER also allows in segments (X.690 8.7.3). */
+export function readOctetString({ tag, value }: Element, depth = 0): Buffer {
+  if (!(tag & CONSTRUCTED)) return value;
+  if (depth >= MAX_BER_DEPTH) throw new DecodeError('an OCTET STRING is nested too deeply');
+  return Buffer.concat(readElements(value).map((segment) => readOctetString(segment, depth + 1)));
+}
+
+/** The element with this tag, whether primitive or constructed. */
+export function findElement(elements: readonly Element[], tag: number): Element | undefined {
+  return elements.find((element) => (element.tag | CONSTRUCTED) === (tag | CONSTRUCTED));
+}
+
+/** The contents octets of a dotted object identifier. */
+export function encodeOid(dotted: string): Buffer {
+  return readAnyForm(Buffer.from(new ObjectIdentifier({ value: dotted }).toBER())).element.value;
+}
+
+/** The dotted form of an object identifier's contents octets; null if they are none. */
+export function decodeOid(value: Buffer): string | null {
+  const { offset, result } = fromBER(writeElements({ tag: Tag.objectIdentifier, value }), LIMITS);
+  return offset > 0 && result instanceof ObjectIdentifier ? result.getValue() : null;
+}

@@ -1,0 +1,60 @@
+import { withInstructions } from '../isup/compatibility.js';
+import { message, parameter, unwrapped, without, type Message } from '../isup/message.js';
+import { P } from '../isup/parameters.js';
+import { decodeComponents, encodeComponents, type Component, type Malformed } from './component.js';
+
+/** The protocol profile "remote operations protocol" (Q.763 3.48), as the last octet. */
+const PROFILE = 0x91;
+const PROFILE_BITS = 0x1f;
+
+/** Q.736 gives no instructions. These say: pass it on, or else drop it quietly. */
+const PARAMETER_INSTRUCTIONS = 0xc0;
+const MESSAGE_INSTRUCTIONS = parameter(P.messageCompatibilityInformation, 0x98);
+
+const NONE: readonly never[] = [];
+
+/** The components of every Remote operations parameter in a message, or in what a PAM carries. */
+export function componentsOf(source: Message): readonly (Component | Malformed)[] {
+  let components: readonly (Component | Malformed)[] = NONE;
+  for (const { code, value } of unwrapped(source).parameters) {
+    if (code !== P.remoteOperations) continue;
+    if (((value[0] ?? 0) & PROFILE_BITS) !== (PROFILE & PROFILE_BITS)) continue;
+    components = [...components, ...decodeComponents(value.subarray(1))];
+  }
+  return components;
+}
+
+/** The message with these components as its only ones, and the instructions of Q.736 3.4. */
+export function withComponents(target: Message, components: readonly Component[]): Message {
+  if (target.embedded) return { ...target, embedded: withComponents(target.embedded, components) };
+  const bare = without(target, P.remoteOperations);
+  if (components.length === 0) return withInstructions(bare, P.remoteOperations, null);
+  const value = Buffer.concat([Buffer.from([PROFILE]), encodeComponents(components)]);
+  const parameters = [...bare.parameters, { code: P.remoteOperations, value }];
+  return withInstructions({ ...bare, parameters }, P.remoteOperations, PARAMETER_INSTRUCTIONS);
+}
+
+/** Adds a component to those that the message has. */
+export function addComponent(target: Message, component: Component): Message {
+  return withComponents(target, [...soundComponents(componentsOf(target)), component]);
+}
+
+export function soundComponents(components: readonly (Component | Malformed)[]): Component[] {
+  return components.filter((component) => component.type !== 'malformed');
+}
+
+export function facility(component: Component): Message {
+  return withComponents(message('FAC', MESSAGE_INSTRUCTIONS), [component]);
+}
+
+export function isFacility({ type }: Message): boolean {
+  return type === 'FAC' || type === 'PAM';
+}
+
+/** Takes components out of a passing message. Null if that leaves a FAC with nothing to say. */
+export function keepingOnly(source: Message, kept: readonly Component[]): Message | null {
+  const rest = withComponents(source, kept);
+  const { type, parameters } = unwrapped(rest);
+  const empty = parameters.every(({ code }) => code === P.messageCompatibilityInformation);
+  return type === 'FAC' && empty ? null : rest;
+}
