@@ -1,0 +1,41 @@
+/** A map of bounded size: adding to a full one forgets an entry that has not been used of late. */
+export class Table<K, V> {
+  private readonly entries = new Map<K, { value: V; used: boolean }>();
+
+  constructor(
+    private readonly capacity: number,
+    private readonly forgotten: (value: V) => void = () => {},
+  ) {}
+
+  get(key: K): V | undefined {
+    const entry = this.entries.get(key);
+    if (entry) entry.used = true;
+    return entry?.value;
+  }
+
+  /** Adds a key that is not in the table. */
+  add(key: K, value: V): V {
+    if (this.entries.size >= this.capacity) this.forgetOne();
+    this.entries.set(key, { value, used: false });
+    return value;
+  }
+
+  delete(key: K): void {
+    this.entries.delete(key);
+  }
+
+  forgetAll(): void {
+    for (const { value } of this.entries.values()) this.forgotten(value);
+    this.entries.clear();
+  }
+
+  /** The second-chance rule comes close to "least recently used", and keeps `get` cheap. */
+  private forgetOne(): void {
+    for (const [key, entry] of this.entries) {
+      this.entries.delete(key);
+      if (!entry.used) return this.forgotten(entry.value);
+      entry.used = false;
+      this.entries.set(key, entry);
+    }
+  }
+}
