@@ -1,0 +1,23 @@
+/** Amounts are whole billionths of a currency's unit, or of a charging unit. */
+export const ONE = 1_000_000_000n;
+export const THOUSANDTH = ONE / 1000n;
+
+/** What stands for a currency where a tariff counts charging units. */
+export const UNITS = 'UNIT';
+
+const DECIMALS = 9;
+
+export function parseAmount(text: string): bigint {
+  const match = /^(\d+)(?:\.(\d{1,9})0*)?$/.exec(text);
+  if (!match) throw new RangeError('must be an amount such as 0.12, with at most 9 decimals');
+  return BigInt(`${match[1]}${(match[2] ?? '').padEnd(DECIMALS, '0')}`);
+}
+
+/** Money has three decimals, or more if it needs them. Charging units have none. */
+export function formatAmount(amount: bigint, currency?: string): string {
+  if (amount < 0n) return `-${formatAmount(-amount, currency)}`;
+  if (currency === UNITS && amount % ONE === 0n) return String(amount / ONE);
+  const digits = String(amount).padStart(DECIMALS + 1, '0');
+  const fraction = digits.slice(-DECIMALS).replace(/0{1,6}$/, '');
+  return `${digits.slice(0, -DECIMALS)}.${fraction}`;
+}

@@ -1,0 +1,52 @@
+import type { CallRecord, Charge } from '../charging/record.js';
+import { formatAmount } from './amount.js';
+import { attemptCost, costAt } from './cost.js';
+import type { Tariff } from './tariff.js';
+
+/**
+ * Each charge is the difference between the costs at its two ends, so a call costs the same
+ * however it is split. One whose cost is not available stays without an amount.
+ */
+export function priceCharges(
+  charges: readonly Charge[],
+  tariff: Tariff,
+  answeredUtc: number,
+): Charge[] {
+  const { currency } = tariff;
+  let paid = 0n;
+  let uusOctets = 0;
+  return charges.map((charge) => {
+    uusOctets += charge.uusOctets ?? 0;
+    const cost = costAt(tariff, answeredUtc, charge.toMs, uusOctets);
+    if (cost === null) return charge;
+    const amount = formatAmount(cost - paid, currency);
+    paid = cost;
+    return { ...charge, currency, amount };
+  });
+}
+
+function withAttempt(record: CallRecord, tariff: Tariff, card: string | null): CallRecord {
+  // A caller who asks for case A has not agreed to pay anything.
+  const collect = record.rev.some((request) => request.case === 'A');
+  if (record.seizedAt === null || record.missing.length > 0 || collect) return record;
+  const cost = attemptCost(tariff, Date.parse(record.seizedAt));
+  if (!cost) return record;
+  const { currency } = tariff;
+  const payer = card === null ? 'calling' : 'card';
+  const [number, amount] = [card ?? record.calling, formatAmount(cost, currency)];
+  return { ...record, attempt: { payer, number, billedBy: 'originating', currency, amount } };
+}
+
+/** The record with its amounts, by the called number's tariff. `card` is the ledger's. */
+export function priceRecord(
+  record: CallRecord,
+  tariff: Tariff | null | undefined,
+  card: string | null = null,
+): CallRecord {
+  if (!tariff) return record;
+  if (record.answeredAt === null) return withAttempt(record, tariff, card);
+  return {
+    ...record,
+    charges: priceCharges(record.charges, tariff, Date.parse(record.answeredAt)),
+  };
+}
