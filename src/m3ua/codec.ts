@@ -60,6 +60,11 @@ export function decodeMessage(octets: Buffer): Message {
   );
 }
 
+/** Whether the octets call themselves ERR, however broken the rest is. */
+export function isErrorMessage(octets: Buffer): boolean {
+  return octets.length >= 4 && octets.readUInt16BE(2) === MESSAGES.ERR.tag;
+}
+
 function allocate(type: MessageType, bodyLength: number): Buffer {
   const octets = Buffer.allocUnsafe(HEADER_LENGTH + bodyLength);
   octets.writeUInt32BE((VERSION << 24) | MESSAGES[type].tag);

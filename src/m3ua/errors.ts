@@ -35,3 +35,10 @@ export class M3uaError extends DecodeError {
     super(message);
   }
 }
+
+/** How much of an offending message an ERR quotes (3.8.1). */
+export const DIAGNOSTIC_LENGTH = 40;
+
+export function errorNameOf(code: number): string {
+  return Object.entries(ErrorCode).find(([, value]) => value === code)?.[0] ?? String(code);
+}

@@ -13,6 +13,10 @@ export interface MaskedPointCode {
   readonly pointCode: number;
 }
 
+export function covers({ mask, pointCode }: MaskedPointCode, candidate: number): boolean {
+  return mask >= 24 || pointCode >> mask === candidate >> mask;
+}
+
 /** OPC, DPC, SI, NI, MP and SLS, which stand before the user's octets (3.3.1). */
 export const LABEL_LENGTH = 12;
 

@@ -1,0 +1,33 @@
+import type { Clock } from '../clock/clock.js';
+import type { Logger } from '../log/logger.js';
+import type { Transfer } from '../mtp/transfer.js';
+import type { Association } from '../transport/transport.js';
+import type { LinkCounters } from './counters.js';
+import type { LinkSettings } from './settings.js';
+
+/** Sees every message that crosses a link, as it is on the wire. */
+export type Tap = (
+  direction: 'in' | 'out',
+  association: Association,
+  stream: number | null,
+  octets: Buffer,
+) => void;
+
+/** What a link needs of the node that it belongs to. */
+export interface NodeContext {
+  readonly pointCode: number;
+  readonly networkIndicator: number;
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly tap: Tap | null;
+  /** MTP-TRANSFER indication. */
+  readonly deliver: (transfer: Transfer) => void;
+}
+
+/** What the associations of one link share. */
+export interface LinkContext extends NodeContext {
+  readonly settings: LinkSettings;
+  readonly counters: LinkCounters;
+  /** The destinations that have a route over this link. Nothing is kept about any other. */
+  readonly destinations: ReadonlySet<number>;
+}

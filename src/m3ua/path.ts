@@ -1,0 +1,26 @@
+import type { Transfer } from '../mtp/transfer.js';
+import type { LinkContext } from './context.js';
+
+/** ITU's SLS has four bits (Q.704 2.2). */
+export const SLS_VALUES = 16;
+
+/** One way out that keeps the order of each SLS: an active association, or a broadcast to several. */
+export interface Path {
+  readonly link: LinkContext;
+  /** Its send queue is filling up. */
+  readonly congested: boolean;
+  readonly closed: boolean;
+  /** False if the message was not taken. */
+  sendData(transfer: Transfer): boolean;
+}
+
+/** A path to one user part at one destination, and what has been reported of it. */
+export interface Offer {
+  readonly path: Path;
+  /** DRST. */
+  readonly restricted: boolean;
+  /** SCON. */
+  readonly congested: boolean;
+  /** DUPU. */
+  readonly userAbsent: boolean;
+}

@@ -1,0 +1,110 @@
+import type { Channel } from './channel.js';
+import { covers } from './fields.js';
+import { TrafficMode, type Message } from './messages.js';
+
+/** RFC 4666 3.6.2. */
+const Registration = {
+  registered: 0,
+  invalidDpc: 2,
+  invalidNetworkAppearance: 3,
+  unsupportedTrafficMode: 10,
+  changeRefused: 11,
+  alreadyRegistered: 12,
+} as const;
+
+/** 3.6.4. */
+const Deregistration = { done: 0, invalidContext: 2, notRegistered: 4, aspActive: 5 } as const;
+
+/** The context given out by a link that has none configured. */
+const DEFAULT_CONTEXT = 1;
+const LOCAL_KEY_ID = 1;
+
+type RoutingKey = Message<'REG_REQ'>['keys'][number];
+
+/**
+ * Routing key management (4.4), at either end of one association. A link is one AS, so a key
+ * cannot make a new one: it joins the link's AS if it names a destination routed over the link.
+ */
+export class Registrar {
+  registered = false;
+
+  constructor(private readonly channel: Channel) {}
+
+  /** This node's own key: all traffic to its point code. */
+  request(): Message<'REG_REQ'> {
+    const { settings, pointCode } = this.channel.link;
+    const key = {
+      localKeyId: LOCAL_KEY_ID,
+      routingContext: settings.routingContext ?? undefined,
+      trafficMode: settings.trafficMode ? TrafficMode[settings.trafficMode] : undefined,
+      destinations: [{ mask: 0, pointCode }],
+      networkAppearance: settings.networkAppearance ?? undefined,
+    };
+    return { type: 'REG_REQ', keys: [key] };
+  }
+
+  confirm({ results }: Message<'REG_RSP'>): void {
+    const result = results.find(({ localKeyId }) => localKeyId === LOCAL_KEY_ID);
+    const status = result?.registrationStatus;
+    if (
+      result &&
+      (status === Registration.registered || status === Registration.alreadyRegistered)
+    ) {
+      this.registered = true;
+      this.channel.routingContext = result.routingContext;
+    } else {
+      this.channel.log.warn({ status }, 'the peer refused to register the routing key');
+    }
+  }
+
+  register({ keys }: Message<'REG_REQ'>, takesMode: (mode: number) => boolean): void {
+    const results = keys.map((key) => {
+      const registrationStatus = this.judge(key, takesMode);
+      const known = registrationStatus === Registration.alreadyRegistered;
+      const taken = known || registrationStatus === Registration.registered;
+      this.registered ||= taken;
+      const routingContext = taken ? this.offeredContext : 0;
+      return { localKeyId: key.localKeyId, registrationStatus, routingContext };
+    });
+    this.channel.send({ type: 'REG_RSP', results });
+  }
+
+  deregister({ routingContexts }: Message<'DEREG_REQ'>, active: boolean): void {
+    const results = routingContexts.map((routingContext) => ({
+      routingContext,
+      deregistrationStatus: this.release(routingContext, active),
+    }));
+    this.channel.send({ type: 'DEREG_RSP', results });
+  }
+
+  private get offeredContext(): number {
+    return this.channel.link.settings.routingContext ?? DEFAULT_CONTEXT;
+  }
+
+  private judge(key: RoutingKey, takesMode: (mode: number) => boolean): number {
+    const { settings, destinations } = this.channel.link;
+    const routed = [...destinations];
+    if (!key.destinations.every((range) => routed.some((dpc) => covers(range, dpc)))) {
+      return Registration.invalidDpc;
+    }
+    const appearance = settings.networkAppearance;
+    if (appearance !== null && (key.networkAppearance ?? appearance) !== appearance) {
+      return Registration.invalidNetworkAppearance;
+    }
+    if (key.trafficMode !== undefined && !takesMode(key.trafficMode)) {
+      return Registration.unsupportedTrafficMode;
+    }
+    if ((key.routingContext ?? this.offeredContext) !== this.offeredContext) {
+      return Registration.changeRefused;
+    }
+    return this.registered ? Registration.alreadyRegistered : Registration.registered;
+  }
+
+  private release(routingContext: number, active: boolean): number {
+    if (routingContext !== this.offeredContext) return Deregistration.invalidContext;
+    if (!this.registered) return Deregistration.notRegistered;
+    if (active) return Deregistration.aspActive;
+    this.registered = false;
+    return Deregistration.done;
+  }
+}

@@ -1,0 +1,181 @@
+import { describe, expect, test } from 'vitest';
+import { ErrorCode } from '../../src/m3ua/errors.js';
+import { Status } from '../../src/m3ua/messages.js';
+import { about, data, FAR, NEAR, outbound, rig } from './rig.js';
+
+const error = (code) => ({ type: 'ERR', errorCode: ErrorCode[code] });
+const notify = (status) => ({ type: 'NTFY', status: Status[status] });
+
+describe('an SG', () => {
+  test('acknowledges first and notifies second, through every AS state', () => {
+    const { open, clock, server } = rig({ role: 'sg' });
+    const wire = open();
+    expect(wire.tell('ASPUP').take()).toMatchObject([{ type: 'ASPUP_ACK' }, notify('AS-INACTIVE')]);
+    expect(wire.tell('ASPAC').take()).toMatchObject([{ type: 'ASPAC_ACK' }, notify('AS-ACTIVE')]);
+    expect(wire.tell('ASPIA').take()).toMatchObject([{ type: 'ASPIA_ACK' }, notify('AS-PENDING')]);
+    clock.advance(2000);
+    expect(wire.take()).toMatchObject([notify('AS-INACTIVE')]);
+    expect(wire.tell('ASPDN').tell('ASPDN').types()).toEqual(['ASPDN_ACK', 'ASPDN_ACK']);
+    expect(server.state).toBe('AS-DOWN');
+  });
+
+  test.each(['ASPAC', 'ASPIA', data(), { type: 'DEREG_REQ', routingContexts: [1] }])(
+    'refuses %j before ASP Up',
+    (message) => {
+      expect(rig({ role: 'sg' }).open().tell(message).take()).toMatchObject([
+        error('unexpectedMessage'),
+      ]);
+    },
+  );
+
+  test('takes ASP Up from an active ASP as a restart', () => {
+    const { open, point } = rig({ role: 'sg' });
+    expect(open().activate().tell('ASPUP').types()).toEqual(['ASPUP_ACK', 'NTFY', 'ERR']);
+    expect(point.active).toBe(false);
+  });
+
+  test('wants ASP Up on stream 0', () => {
+    const answers = rig({ role: 'sg' }).open().tell('ASPUP', 3).take();
+    expect(answers).toMatchObject([error('invalidStreamIdentifier')]);
+  });
+
+  test.each([
+    [null, undefined, undefined],
+    [null, [5], 5],
+    [7, undefined, undefined],
+    [7, [7], 7],
+  ])(
+    'with context %s, asked for %j, sends DATA with %s',
+    (routingContext, routingContexts, sent) => {
+      const { open, route, delivered } = rig({ role: 'sg', routingContext });
+      const wire = open().activate({ routingContexts });
+      route.send(outbound());
+      expect(wire.take()[0].routingContext).toBe(sent);
+      wire.tell(data()).tell(data({}, { routingContext: 7 }));
+      expect(delivered).toHaveLength(2);
+    },
+  );
+
+  test('acknowledges its own context and refuses the others', () => {
+    const wire = rig({ role: 'sg', routingContext: 7 }).open().tell('ASPUP');
+    wire.take();
+    expect(wire.tell({ type: 'ASPAC', routingContexts: [8] }).types()).toEqual(['ERR']);
+    expect(wire.tell({ type: 'ASPAC', routingContexts: [8, 7] }).take()).toMatchObject([
+      { type: 'ASPAC_ACK', routingContexts: [7] },
+      notify('AS-ACTIVE'),
+      { ...error('invalidRoutingContext'), routingContexts: [8] },
+    ]);
+  });
+
+  test('takes DATA that ASP Inactive overtook, but only where streams allow that', () => {
+    const { open, delivered, clock } = rig({ role: 'sg' });
+    open(0, 1).activate().tell('ASPIA').tell(data());
+    expect(delivered).toHaveLength(0);
+    const wire = open().activate().tell('ASPIA').tell(data(), 1);
+    clock.advance(2000);
+    wire.tell(data(), 1);
+    expect(delivered).toHaveLength(1);
+  });
+
+  test('refuses an ASP identifier that is in use, and probes its holder', () => {
+    const { open } = rig({ role: 'sg' });
+    const up = { type: 'ASPUP', aspIdentifier: 3 };
+    const first = open().tell(up);
+    expect(open().tell(up).take()).toMatchObject([error('invalidAspIdentifier')]);
+    expect(first.types().at(-1)).toBe('BEAT');
+    first.abort('reset');
+    expect(open().tell(up).types()).toContain('ASPUP_ACK');
+  });
+
+  test('vouches for its own point code only', () => {
+    const wire = rig({ role: 'sg' }).open().activate();
+    wire
+      .tell(about('DAUD', NEAR))
+      .tell(about('DAUD', 9))
+      .tell(data({ dpc: 8 }));
+    expect(wire.take()).toMatchObject([about('DAVA', NEAR), about('DUNA', 9), about('DUNA', 8)]);
+  });
+
+  test('dismisses its ASPs as it stops', async () => {
+    const { open, point, clock } = rig({ role: 'sg' });
+    const wire = open().activate();
+    await point.stop();
+    expect([wire.types(), clock.running]).toEqual([['ASPIA_ACK', 'ASPDN_ACK'], 0]);
+    expect(open().aborted).toBe('the link is stopping');
+  });
+});
+
+describe('traffic modes', () => {
+  function sendOnEverySls(route) {
+    for (let sls = 0; sls < 16; sls++) route.send(outbound(sls));
+  }
+
+  test('loadshare splits the SLS values, and tells the others of a failure', () => {
+    const { open, route } = rig({ role: 'sg' });
+    const [a, b] = [open().activate(), open().activate()];
+    sendOnEverySls(route);
+    expect([a.take().length, b.take().length]).toEqual([8, 8]);
+    a.abort('cut');
+    expect(b.take()).toMatchObject([notify('aspFailure')]);
+  });
+
+  test('override gives all to the latest ASP, and the first one sets the mode', () => {
+    const { open, route } = rig({ role: 'sg' });
+    const a = open().activate({ trafficMode: 1 });
+    const b = open().tell({ type: 'ASPUP', aspIdentifier: 2 });
+    expect(b.tell({ type: 'ASPAC', trafficMode: 2 }).take()).toMatchObject([
+      { type: 'ASPUP_ACK' },
+      notify('AS-ACTIVE'),
+      error('unsupportedTrafficModeType'),
+    ]);
+    b.tell('ASPAC').take();
+    sendOnEverySls(route);
+    expect(a.take()).toMatchObject([{ ...notify('alternateAspActive'), aspIdentifier: 2 }]);
+    expect(b.take()).toHaveLength(16);
+  });
+
+  test('broadcast copies to all, and tags the first DATA after each arrival', () => {
+    const { open, route } = rig({ role: 'sg', trafficMode: 'broadcast' });
+    const tags = (wire) => wire.take().map(({ correlationId }) => correlationId);
+    const a = open().activate();
+    route.send(outbound());
+    const b = open().activate();
+    route.send(outbound());
+    route.send(outbound());
+    expect(tags(a)).toEqual([1, 2, undefined]);
+    expect(tags(b)).toEqual([2, undefined]);
+  });
+});
+
+describe('registration at an SG', () => {
+  const key = { localKeyId: 5, destinations: [{ mask: 0, pointCode: FAR }] };
+  const keys = { role: 'sg', routingContext: 7, networkAppearance: 4, trafficMode: 'loadshare' };
+  const result = (wire, message) => wire.tell(message).take().at(-1).results[0];
+
+  test.each([
+    [{}, 0, 7],
+    [{ destinations: [{ mask: 0, pointCode: 9 }] }, 2, 0],
+    [{ networkAppearance: 5 }, 3, 0],
+    [{ trafficMode: 1 }, 10, 0],
+    [{ routingContext: 8 }, 11, 0],
+  ])('answers a key with %j by status %i', (changes, registrationStatus, routingContext) => {
+    const request = { type: 'REG_REQ', keys: [{ ...key, ...changes }] };
+    expect(result(rig(keys).open().tell('ASPUP'), request)).toEqual({
+      localKeyId: 5,
+      registrationStatus,
+      routingContext,
+    });
+  });
+
+  test('deregisters only a registered, inactive ASP', () => {
+    const wire = rig(keys).open().tell('ASPUP');
+    const request = { type: 'REG_REQ', keys: [key] };
+    const leave = (context) =>
+      result(wire, { type: 'DEREG_REQ', routingContexts: [context] }).deregistrationStatus;
+    expect(result(wire.tell(request), request).registrationStatus).toBe(12);
+    wire.tell('ASPAC');
+    expect([leave(8), leave(7)]).toEqual([2, 5]);
+    wire.tell('ASPIA');
+    expect([leave(7), leave(7)]).toEqual([0, 4]);
+  });
+});
