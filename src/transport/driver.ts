@@ -1,11 +1,13 @@
+import { lookup } from 'node:dns/promises';
+import { isIP } from 'node:net';
 import { messageOf } from '../errors.js';
 import { formatAddress, type Address } from './settings.js';
 import type { TransportUser } from './transport.js';
 
 /** How long an orderly close may take before the association is aborted. */
 export const CLOSE_TIMEOUT_MS = 2000;
-/** How long one attempt to connect may take. */
-export const DIAL_TIMEOUT_MS = 5000;
+/** SCTP's payload protocol identifier for M3UA (RFC 4666 7.1). */
+export const M3UA_PPID = 3;
 
 export interface DriverUser extends TransportUser {
   /** Whether a listener may take an association from `peer`. A refusal is logged. */
@@ -37,6 +39,17 @@ export function codeOf(error: unknown): string {
 export function bindError(addresses: readonly Address[], cause: unknown): Error {
   const advice = BIND_ADVICE[codeOf(cause)] ?? messageOf(cause);
   return new Error(`cannot bind ${addresses.map(formatAddress).join(', ')}: ${advice}`, { cause });
+}
+
+/** Turns a name into an address, an IPv4 one if it has any. */
+export async function resolve({ host, port }: Address): Promise<Address> {
+  return { host: isIP(host) ? host : (await lookup(host, { verbatim: false })).address, port };
+}
+
+export function resolveLocal(address: Address): Promise<Address> {
+  return resolve(address).catch((error: unknown) => {
+    throw bindError([address], error);
+  });
 }
 
 /** A dual-stack socket shows an IPv4 peer as `::ffff:192.0.2.1`. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { freePort, numbered, Recorder, started, until } from './support.js';
 
-describe.each(['tcp'])('%s', (transport) => {
+describe.each(['tcp', 'sctp-udp'])('%s', (transport) => {
   async function pair(keys = {}, serverUser = new Recorder()) {
     const address = `127.0.0.1:${await freePort(transport)}`;
     const server = await started({ transport, listen: address }, serverUser);
@@ -40,7 +40,10 @@ describe.each(['tcp'])('%s', (transport) => {
   });
 
   test('connects again after an abort, and after the listener was away', async () => {
-    const { address, server, client } = await pair({ reconnect: { min: '5ms', max: '20ms' } });
+    const { address, server, client } = await pair({
+      reconnect: { min: '5ms', max: '20ms' },
+      sctp: { rtoMin: '100ms', rtoMax: '100ms' },
+    });
     client.ups[0].abort('a test');
     await until(() => client.ups[1] && server.downs[0]);
     expect(client.downs[0].reason).toBe('a test');

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
-import { bindError, codeOf, DIAL_TIMEOUT_MS, type Driver, type DriverUser } from '../driver.js';
+import { bindError, codeOf, type Driver, type DriverUser } from '../driver.js';
 import type { Address, TransportSettings } from '../settings.js';
 import { peerOf, TcpConnection } from './connection.js';
+
+const DIAL_TIMEOUT_MS = 5000;
 
 async function listenOn(address: Address): Promise<Server> {
   const server = createServer({ allowHalfOpen: true }).listen(address);

@@ -1,0 +1,47 @@
+import { createSocket, type Socket } from 'node:dgram';
+import { once } from 'node:events';
+import { isIPv6 } from 'node:net';
+import { bindError, unmapped } from '../driver.js';
+import type { Address } from '../settings.js';
+import type { Carrier } from './carrier.js';
+
+/** `address.host` must be an IP address. */
+export async function bindUdp(address: Address): Promise<Socket> {
+  const family = isIPv6(address.host) ? 6 : 4;
+  const socket = createSocket({
+    type: `udp${family}`,
+    // Every host here is an address already. Saying so at once makes `send` synchronous.
+    lookup: (host, _options, found) => found(null, host, family),
+  });
+  try {
+    const listening = once(socket, 'listening');
+    socket.bind(address.port, address.host);
+    await listening;
+  } catch (error) {
+    socket.close();
+    throw bindError([address], error);
+  }
+  // What a datagram socket reports later means a packet lost, which SCTP deals with.
+  return socket.on('error', () => {});
+}
+
+/** SCTP in UDP, RFC 6951. */
+export async function openUdpCarrier(local: Address): Promise<Carrier> {
+  const socket = await bindUdp(local);
+  const family = isIPv6(local.host) ? 6 : 4;
+  socket.setRecvBufferSize(1 << 20);
+  return {
+    family,
+    port: socket.address().port,
+    listen(receive) {
+      socket.on('message', (packet, { address, port }) => {
+        // Port 0 cannot be answered.
+        if (port > 0) receive({ host: unmapped(address), port }, packet);
+      });
+    },
+    send({ host, port }, packet) {
+      socket.send(packet, port, family === 6 && !isIPv6(host) ? `::ffff:${host}` : host);
+    },
+    close: () => new Promise((resolve) => socket.close(resolve)),
+  };
+}
