@@ -21,3 +21,9 @@ export function formatAmount(amount: bigint, currency?: string): string {
   const fraction = digits.slice(-DECIMALS).replace(/0{1,6}$/, '');
   return `${digits.slice(0, -DECIMALS)}.${fraction}`;
 }
+
+/** `amount / divisor`, rounded half up to a thousandth. */
+export function rounded(amount: bigint, divisor = 1n): bigint {
+  const size = divisor * THOUSANDTH;
+  return ((amount + size / 2n) / size) * THOUSANDTH;
+}

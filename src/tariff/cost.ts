@@ -1,4 +1,4 @@
-import { THOUSANDTH } from './amount.js';
+import { rounded } from './amount.js';
 import { rateAt } from './bands.js';
 import { VOLUME_UNITS, type Rate, type Tariff } from './tariff.js';
 
@@ -29,6 +29,11 @@ export function volumeUnits({ volumeUnit }: Rate, uusOctets: number): number {
   return Math.ceil(uusOctets / VOLUME_UNITS[volumeUnit]);
 }
 
+/** What does not depend on the duration, before rounding. */
+export function fixedCost(rate: Rate, uusOctets: number): bigint {
+  return BigInt(rate.setup) + BigInt(rate.volume) * BigInt(volumeUnits(rate, uusOctets));
+}
+
 /**
  * What an answered call has cost after `durationMs`, rounded half up to a thousandth; null if that
  * is not available. The rate at the answer gives the set-up charge and the volume rate.
@@ -45,15 +50,14 @@ export function costAt(
   for (const { rate, fromMs, toMs } of periodsOf(tariff, answeredUtc, durationMs)) {
     const { basic } = rate;
     if (basic.type === 'special' || basic.type === 'unavailable') return null;
-    if (fromMs === 0)
-      sum = BigInt(rate.setup) + BigInt(rate.volume) * BigInt(volumeUnits(rate, uusOctets));
+    if (fromMs === 0) sum = fixedCost(rate, uusOctets);
     if (basic.type === 'flat') sum += BigInt(basic.price) * divisor;
     if (basic.type !== 'duration') continue;
     const per = BigInt(basic.perMs);
     if (divisor % per !== 0n) [sum, divisor] = [sum * per, divisor * per];
     sum += BigInt(basic.price) * BigInt(toMs - fromMs) * (divisor / per);
   }
-  return ((sum + (divisor * THOUSANDTH) / 2n) / (divisor * THOUSANDTH)) * THOUSANDTH;
+  return rounded(sum, divisor);
 }
 
 /**
@@ -81,5 +85,5 @@ export function timeToExceed(
 export function attemptCost(tariff: Tariff, seizedUtc: number): bigint | null {
   const { basic, attempt } = rateAt(tariff, seizedUtc).rate;
   if (basic.type === 'special' || basic.type === 'unavailable') return null;
-  return ((BigInt(attempt) + THOUSANDTH / 2n) / THOUSANDTH) * THOUSANDTH;
+  return rounded(BigInt(attempt));
 }

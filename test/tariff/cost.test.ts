@@ -115,7 +115,7 @@ test('timeToExceed finds the first step beyond a limit', async () => {
   expect(limits.map((it) => timeToExceed(tariff, EPOCH, it, HOUR))).toEqual([60_001, 0, null]);
 });
 
-function recordOf(durationMs, change = (_) => {}, start = EPOCH) {
+function recordOf(durationMs, change = (_ledger) => {}, start = EPOCH) {
   const party = (digits) => ({ digits, nature: 3 });
   const numbers = { calling: party('20'), called: party('44') };
   const ledger = openLedger({
