@@ -3,6 +3,8 @@ type Mark = '.' | ',';
 const OTHER = { '.': ',', ',': '.' } as const;
 const SPACED_GROUPS = /(?<=\d)[\s'’](?=\d{3}(?!\d))/g;
 const PLAIN = /^(\d*)([.,])(\d+)$/;
+/** How spreadsheets write a small price. A large number in this form has lost digits. */
+const SMALL = /^(\d)(?:[.,](\d+))?e-0?([1-9])$/i;
 const GROUPED = /^([1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/;
 
 export interface Doubt {
@@ -24,6 +26,8 @@ export class Decimals {
   /** Gives the form `1234.5`. What is no number comes back for the column to refuse. */
   normalise(cell: Doubt): string {
     const text = cell.text.replace(SPACED_GROUPS, '');
+    const small = SMALL.exec(text);
+    if (small) return `0.${'0'.repeat(Number(small[3]) - 1)}${small[1]}${small[2] ?? ''}`;
     const plain = PLAIN.exec(text);
     const grouped = GROUPED.exec(text);
     if (plain) {

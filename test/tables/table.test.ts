@@ -38,6 +38,7 @@ describe('a table reads the same with', () => {
     ['quoted decimal commas', PLAIN.replace(/(\d+)\.(\d+)/g, '"$1,$2"')],
     ['grouped thousands', 'number;price;setup\n442079460001;,12;€é\n33;1.234,5'],
     ['spaced thousands', PLAIN.replace('1234', '1\u202f234')],
+    ['a small price with an exponent', PLAIN.replace('0.12', '1.2E-01')],
     ['a title', `Price list; "draft, 2026\nprice\n,,\nsep=,\n${PLAIN}`],
     ['blank rows and comments', PLAIN.replaceAll('\n', '\n\n , ,\n# a, b, c, d\n')],
     ['other case and order', ' Set-Up ,PRICE,Number\n€é,0.12,442079460001\n,1234.5,33'],

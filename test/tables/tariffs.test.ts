@@ -43,7 +43,7 @@ test('repeated rows do no harm', async () => {
 
 test.each([
   [[{ ...BY_SECOND, price: '-1' }], 'line 2: price must be an amount such as 0.12'],
-  [[{ ...BY_SECOND, price: '1.2E-05' }], 'price must be an amount'],
+  [[{ ...BY_SECOND, price: '1.2E+05' }], 'price must be an amount'],
   [[{ ...BY_SECOND, price: '0.0000000001' }], 'at most 9 decimals'],
   [[{ ...BY_SECOND, price: '9000001' }], 'price must be at most 9000000'],
   [[{ ...BY_SECOND, price: '' }], 'price is needed where type is duration'],
