@@ -61,11 +61,12 @@ export function createSignalling(options: SignallingOptions): Signalling {
     messagePath.observe((clock.now() - began) / 1000);
   };
 
+  const owns = (dpc: number): boolean => dpc === pointCode;
   const writer = trace ? openTrace(trace, log) : null;
   const links = options.links.map((config) => {
     const transport = createTransport(config.transport, log.child({ link: config.name }));
     const tap = writer && traceTap(writer, config.transport, clock, redact);
-    const node = { pointCode, networkIndicator, clock, log, tap, deliver };
+    const node = { pointCode, owns, networkIndicator, clock, log, tap, deliver };
     return { config, link: new Link(config, transport, node) };
   });
   const point = new SignallingPoint(links.map(({ link }) => link));

@@ -16,6 +16,8 @@ export type Tap = (
 /** What a link needs of the node that it belongs to. */
 export interface NodeContext {
   readonly pointCode: number;
+  /** Whether DATA for `dpc` ends here. The call generator plays several point codes at once. */
+  readonly owns: (dpc: number) => boolean;
   readonly networkIndicator: number;
   readonly clock: Clock;
   readonly log: Logger;

@@ -160,7 +160,7 @@ export class Peer implements Path {
       this.expect(this.asp.activating || link.clock.now() < this.takesStragglersUntil, 'DATA');
     }
     if (transfer.ni !== link.networkIndicator) return this.drop('foreignNetwork', transfer);
-    if (transfer.dpc !== link.pointCode) return this.drop('foreignDestination', transfer);
+    if (!link.owns(transfer.dpc)) return this.drop('foreignDestination', transfer);
     this.destinations.heardFrom(transfer);
     link.deliver(transfer);
   }

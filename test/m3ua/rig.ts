@@ -77,6 +77,7 @@ export function rig(...linkKeys) {
   const delivered = [];
   const node = {
     pointCode: NEAR,
+    owns: (dpc) => dpc === NEAR,
     networkIndicator: 2,
     clock,
     log: createLogger('silent'),
