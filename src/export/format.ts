@@ -10,10 +10,10 @@ export interface RecordFormat {
   line(record: CallRecord): string;
 }
 
-export type CellKind = 'text' | 'number' | 'boolean' | 'words' | 'json';
+type CellKind = 'text' | 'number' | 'boolean' | 'words' | 'json';
 
 /** The CSV columns, in order. The compiler refuses a field of the record that has none. */
-export const CSV_COLUMNS = {
+const CSV_COLUMNS = {
   v: 'number',
   id: 'text',
   node: 'text',
@@ -43,6 +43,8 @@ const FIELDS = Object.keys(CSV_COLUMNS) as (keyof CallRecord)[];
 /** Each payer's time has a column too, so that a spreadsheet can sum it without reading JSON. */
 const PAYERS: readonly Payer[] = ['calling', 'called', 'card'];
 
+export const CSV_HEADER = [...FIELDS, ...PAYERS.map((payer) => `${payer}Ms`)];
+
 /** How a formula may begin. The apostrophe that disarms one is here so that it can be undone. */
 const FORMULA = /^[\s=+\-@＝＋－＠']/;
 
@@ -55,6 +57,19 @@ function cell(kind: CellKind, value: CallRecord[keyof CallRecord]): string {
   if (typeof value === 'string') return quoted(FORMULA.test(value) ? `'${value}` : value);
   if (typeof value !== 'object') return String(value);
   return kind === 'words' ? (value as string[]).join(' ') : quoted(JSON.stringify(value));
+}
+
+/** The value that a cell was written from. What is not of its column's kind is left as text. */
+export function parseCell(column: string, text: string): unknown {
+  const kind = (CSV_COLUMNS as Record<string, CellKind>)[column] ?? 'number';
+  if (kind === 'words') return text.split(' ').filter(Boolean);
+  if (text === '') return null;
+  if (kind === 'text') return text.replace(/^'/, '');
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
 }
 
 function paidMs(record: CallRecord, payer: Payer): number {
@@ -74,7 +89,7 @@ function csvLine(record: CallRecord): string {
 export const FORMATS: Readonly<Record<FormatName, RecordFormat>> = {
   jsonl: { header: '', line: (record) => `${JSON.stringify(record)}\n` },
   csv: {
-    header: `${[...FIELDS, ...PAYERS.map((payer) => `${payer}Ms`)].join(',')}\n`,
+    header: `${CSV_HEADER.join(',')}\n`,
     line: csvLine,
   },
 };
