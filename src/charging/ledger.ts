@@ -29,6 +29,8 @@ export interface Ledger {
   voided: boolean;
   /** The masked number of the card that pays in the caller's place. */
   card: string | null;
+  /** The user who diverted the call, and pays for this leg in the caller's place (Q.736 3.6.10). */
+  divertedBy: string | null;
   reversal: Reversal | null;
   uusOctets: number;
   collectCall: boolean;
@@ -65,6 +67,7 @@ export function openLedger(opening: Opening): Ledger {
     answeredAt: null,
     voided: false,
     card: null,
+    divertedBy: null,
     reversal: null,
     uusOctets: 0,
     collectCall: false,
@@ -100,7 +103,7 @@ export function chargesOf(ledger: Ledger, durationMs: number): Charge[] {
   if (ledger.answeredAt === null || ledger.voided) return [];
   const caller = (toMs: number): Charge => ({
     payer: card === null ? 'calling' : 'card',
-    number: card ?? ledger.calling?.digits ?? null,
+    number: card ?? ledger.divertedBy ?? ledger.calling?.digits ?? null,
     billedBy: 'originating',
     fromMs: 0,
     toMs,

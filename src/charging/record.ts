@@ -46,6 +46,7 @@ export type Flag =
   | 'rev-transfer-not-requested'
   | 'reset'
   | 'restarted'
+  | 'clock-stepped'
   | 'max-duration';
 
 export interface CallRecord {

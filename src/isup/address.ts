@@ -2,6 +2,9 @@ import { valueOf, type Message } from './message.js';
 import { decodeNumber, decodeSignals, natureOf, type PartyNumber } from './number.js';
 import { P } from './parameters.js';
 
+/** Twice what E.164 allows, which leaves room for routing prefixes. */
+export const MAX_DIGITS = 32;
+
 /** The called party number as far as it has been dialled. */
 export interface CalledAddress extends PartyNumber {
   /** The end-of-pulsing signal has come. */

@@ -57,3 +57,19 @@ export function unwrapped(source: Message): Message {
 export function userToUserOctets(source: Message): number {
   return valueOf(unwrapped(source), P.userToUserInformation)?.length ?? 0;
 }
+
+/** Q.763 3.5 b and 3.21. */
+const CALLED_PARTYS_STATUS = 0x0c;
+const SUBSCRIBER_FREE = 0x04;
+const EVENT = 0x7f;
+const ALERTING = 0x01;
+
+/** The event that a CPG reports. */
+export function eventOf(source: Message): number {
+  return octetOf(source, P.eventInformation) & EVENT;
+}
+
+export function isAlerting(source: Message): boolean {
+  if (source.type !== 'ACM') return source.type === 'CPG' && eventOf(source) === ALERTING;
+  return (octetOf(source, P.backwardCallIndicators) & CALLED_PARTYS_STATUS) === SUBSCRIBER_FREE;
+}

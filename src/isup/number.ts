@@ -67,6 +67,11 @@ export function encodeCallingNumber({ digits, nature }: PartyNumber): Buffer {
   return encode([nature, ISDN_PLAN | NETWORK_PROVIDED], digits);
 }
 
+/** Q.763 3.39 and 3.44: presentation allowed. */
+export function encodeRedirectingNumber({ digits, nature }: PartyNumber): Buffer {
+  return encode([nature, ISDN_PLAN], digits);
+}
+
 /** Whether two numbers name one party, though only one of them may have the country code. */
 export function sameParty(one: PartyNumber, other: PartyNumber): boolean {
   if (one.digits === other.digits) return true;

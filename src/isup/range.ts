@@ -33,3 +33,20 @@ export function rangeAndStatus(status: readonly boolean[]): Parameter {
   });
   return { code: P.rangeAndStatus, value };
 }
+
+export interface Group<T> {
+  readonly cic: number;
+  readonly members: T[];
+}
+
+/** Splits circuits into runs of neighbours that one group message each can cover. */
+export function groupsOf<T extends { readonly cic: number }>(circuits: readonly T[]): Group<T>[] {
+  const groups: Group<T>[] = [];
+  for (const circuit of circuits.toSorted((one, other) => one.cic - other.cic)) {
+    const last = groups.at(-1);
+    const size = last?.members.length ?? MAX_GROUP;
+    if (last && size < MAX_GROUP && last.cic + size === circuit.cic) last.members.push(circuit);
+    else groups.push({ cic: circuit.cic, members: [circuit] });
+  }
+  return groups;
+}

@@ -1,5 +1,5 @@
 import { withInstructions } from '../isup/compatibility.js';
-import { message, parameter, unwrapped, without, type Message } from '../isup/message.js';
+import { message, parameter, unwrapped, valueOf, without, type Message } from '../isup/message.js';
 import { P } from '../isup/parameters.js';
 import { decodeComponents, encodeComponents, type Component, type Malformed } from './component.js';
 
@@ -43,12 +43,15 @@ export function soundComponents(components: readonly (Component | Malformed)[]):
   return components.filter((component) => component.type !== 'malformed');
 }
 
-export function facility(component: Component): Message {
-  return withComponents(message('FAC', MESSAGE_INSTRUCTIONS), [component]);
+/** A FAC with one component, inside a PAM for the pass-along method (Q.736 3.2.1.1). */
+export function facility(component: Component, passAlong = false): Message {
+  const fac = withComponents(message('FAC', MESSAGE_INSTRUCTIONS), [component]);
+  return passAlong ? { type: 'PAM', parameters: [], embedded: fac } : fac;
 }
 
-export function isFacility({ type }: Message): boolean {
-  return type === 'FAC' || type === 'PAM';
+export function isEmptyFacility(source: Message): boolean {
+  const inner = unwrapped(source);
+  return inner.type === 'FAC' && !valueOf(inner, P.remoteOperations);
 }
 
 /** Takes components out of a passing message. Null if that leaves a FAC with nothing to say. */
