@@ -5,7 +5,15 @@ import type { Component, Invoke, Reject, ReturnResult } from '../rose/component.
 import { problemKind } from '../rose/problem.js';
 import { componentsOf } from '../rose/remote-operations.js';
 import { errorFor, operationOf, readArgument, readResult, type RevError } from './operations.js';
-import { caseOf, CASES, otherSide, requesterOf, Requests, type Request } from './requests.js';
+import {
+  caseOf,
+  CASES,
+  isInPlace,
+  lacksResponse,
+  otherSide,
+  Requests,
+  type Request,
+} from './requests.js';
 
 /** A requester's timer cannot be seen from outside; this is the value that 3.9 gives. */
 const RESPONSE_TIMER_MS = 30_000;
@@ -16,23 +24,26 @@ export class RevObserver {
 
   constructor(
     private readonly ledger: Ledger,
+    settled?: (request: Request) => void,
     saved?: Request[],
   ) {
-    this.requests = new Requests(ledger, saved);
+    this.requests = new Requests(ledger, settled, saved);
   }
 
   /**
    * Give it each message of the call up to the first REL, with the side that sent it. `answered`
-   * says whether the call was answered before this message.
+   * says whether the call was answered before this message. False if it was no concern of REV.
    */
-  see(message: Message, sender: Side, at: number, answered: boolean): void {
-    for (const component of componentsOf(message)) {
+  see(message: Message, sender: Side, at: number, answered: boolean): boolean {
+    const components = componentsOf(message);
+    for (const component of components) {
       if (component.type === 'invoke') this.invoked(component, message, sender, at, answered);
       else if (component.type !== 'malformed') this.replied(component, message, sender, at);
     }
-    const setup = isAnswer(message) ? this.requests.pending('originating') : undefined;
-    // 3.5.2.1.1.2 iii: the answer does not grant case A.
-    if (setup?.case === 'A') this.requests.refuse(setup, 'notAvailable');
+    const waiting = sender === 'destination' ? this.requests.pending('originating') : undefined;
+    if (!waiting || !lacksResponse(waiting, message)) return components.length > 0;
+    this.requests.refuse(waiting, 'notAvailable');
+    return true;
   }
 
   /** Call it once, before the ledger is closed. */
@@ -56,8 +67,7 @@ export class RevObserver {
   ): void {
     const operation = operationOf(component.operation);
     const argument = operation && readArgument(operation, component);
-    if (!operation || !argument || requesterOf(operation) !== sender) return;
-    if ((operation === 'rEVCallingReqSetup') !== (message.type === 'IAM')) return;
+    if (!operation || !argument || !isInPlace(operation, sender, message)) return;
     if (this.requests.find(sender, component.invokeId)?.outcome === 'pending') return;
     this.requests.open(caseOf(operation, argument, answered), component.invokeId, argument, at);
   }
@@ -100,7 +110,8 @@ export class RevObserver {
       theirs.replied = true;
       this.requests.refuse(theirs, 'notAvailable');
     } else if ((kind === 'returnResult' || kind === 'general') && own) {
-      if (own.outcome === 'accepted') this.requests.undo(own);
+      const given = this.requests.acceptedFrom(sender, invokeId);
+      if (given) this.requests.undo(given);
       else if (own.outcome === 'pending') this.requests.refuse(own, this.silence(own, at));
     }
   }

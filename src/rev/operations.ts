@@ -12,6 +12,7 @@ import {
 import {
   globalCode,
   type Code,
+  type Component,
   type Invoke,
   type ReturnError,
   type ReturnResult,
@@ -77,6 +78,12 @@ export function operationOf(code: Code | undefined): Operation | undefined {
 
 export function errorOf(code: Code): RevError | undefined {
   return REV_ERRORS.find((name) => CODES[name] === code);
+}
+
+/** Whether a component has one of REV's codes. A Reject, or a bare result, has no code at all. */
+export function namesRev(component: Component): boolean {
+  if (component.type === 'returnError') return errorOf(component.error) !== undefined;
+  return component.type !== 'reject' && operationOf(component.operation) !== undefined;
 }
 
 /** An error that is not "correct for REV" reads as notAvailable (3.5.2.1.1.2 i and its like). */

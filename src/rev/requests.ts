@@ -1,6 +1,8 @@
 import { elapsedMs, raiseFlag, reverse, type Ledger } from '../charging/ledger.js';
 import type { RevCase, RevEntry, RevMode, Side } from '../charging/record.js';
+import { isAnswer, type Message } from '../isup/message.js';
 import { sameParty, type PartyNumber } from '../isup/number.js';
+import { isEmptyFacility } from '../rose/remote-operations.js';
 import {
   MAX_DURATION,
   type Argument,
@@ -34,14 +36,11 @@ export const CASES = {
 
 /** So that a peer cannot grow a call without end. The oldest refused request gives way. */
 export const MAX_REQUESTS = 64;
+const MAX_INVOKE_ID = 127;
 const DURATION_TOLERANCE_MS = 2000;
 
 export function otherSide(side: Side): Side {
   return side === 'originating' ? 'destination' : 'originating';
-}
-
-export function requesterOf(operation: Operation): Side {
-  return operation === 'rEVCalledRequest' ? 'destination' : 'originating';
 }
 
 /** Only the moment and partialCallOnly tell the three uses of rEVCalledRequest apart. */
@@ -50,6 +49,21 @@ export function caseOf(operation: Operation, argument: Argument, answered: boole
   if (operation === 'rEVCallingReqActive') return 'B-calling';
   if (!answered) return 'D';
   return argument.partialCallOnly ? 'B-called' : 'C';
+}
+
+/** Each operation has its side, and only case A rides in the IAM. */
+export function isInPlace(operation: Operation, sender: Side, { type }: Message): boolean {
+  const requester = operation === 'rEVCalledRequest' ? 'destination' : 'originating';
+  return sender === requester && (operation === 'rEVCallingReqSetup') === (type === 'IAM');
+}
+
+/** 3.5.2.1.1.2 iii and 3.5.2.2.1.2 ii: the message that a calling user's request awaits is bare. */
+export function lacksResponse(request: Request, message: Message): boolean {
+  return request.case === 'A' ? isAnswer(message) : isEmptyFacility(message);
+}
+
+function madeBy(request: Request, requester: Side): boolean {
+  return CASES[request.case].requester === requester;
 }
 
 function entryOf(request: Request): RevEntry {
@@ -67,6 +81,7 @@ function entryOf(request: Request): RevEntry {
 export class Requests {
   constructor(
     private readonly ledger: Ledger,
+    private readonly settled?: (request: Request) => void,
     readonly all: Request[] = [],
   ) {}
 
@@ -75,17 +90,36 @@ export class Requests {
     return this.all.find(({ outcome }) => outcome === 'accepted');
   }
 
+  /** The request that stands, or else the one that is pending. */
+  get current(): Request | undefined {
+    return this.accepted ?? this.all.find(({ outcome }) => outcome === 'pending');
+  }
+
+  /** The request that stands, if `requester` made it under this id. */
+  acceptedFrom(requester: Side, invokeId: number | null): Request | undefined {
+    const { accepted } = this;
+    return accepted?.invokeId === invokeId && madeBy(accepted, requester) ? accepted : undefined;
+  }
+
   /** The latest request that `requester` made under this id. */
   find(requester: Side, invokeId: number | null): Request | undefined {
-    return this.all.findLast(
-      (request) => request.invokeId === invokeId && CASES[request.case].requester === requester,
-    );
+    return this.all.findLast((each) => each.invokeId === invokeId && madeBy(each, requester));
   }
 
   pending(requester: Side): Request | undefined {
-    return this.all.find(
-      (request) => request.outcome === 'pending' && CASES[request.case].requester === requester,
-    );
+    return this.all.find((each) => each.outcome === 'pending' && madeBy(each, requester));
+  }
+
+  unanswered(requester: Side): Request[] {
+    return this.all.filter((each) => !each.replied && madeBy(each, requester));
+  }
+
+  /** No id is used again while a late response to it could be told apart. */
+  freeInvokeId(requester: Side): number {
+    let invokeId = this.all.findLast((each) => madeBy(each, requester))?.invokeId ?? 0;
+    do invokeId = (invokeId % MAX_INVOKE_ID) + 1;
+    while (this.find(requester, invokeId));
+    return invokeId;
   }
 
   open(revCase: RevCase, invokeId: number, argument: Argument, at: number): Request {
@@ -109,7 +143,7 @@ export class Requests {
   }
 
   /** The payer changes at the return result; in cases A, C and D, for the whole call (3.2.1.1). */
-  accept(request: Request, result: Result, at: number): RevMode {
+  accept(request: Request, result: Result, at: number): void {
     const { requester, wholeCall } = CASES[request.case];
     // 3.5.2.1.1.1 a: what was requested in No Transfer Mode is performed in it.
     const transfer = result.transferAccepted && request.transferRequested;
@@ -120,7 +154,7 @@ export class Requests {
     this.checkNumber(request, otherSide(requester), result.number);
     if (request.case === 'C') this.checkDuration(request, result.duration, at);
     reverse(this.ledger, transfer ? 'destination' : 'originating', wholeCall ? null : at);
-    return request.mode;
+    this.settled?.(request);
   }
 
   refuse(request: Request, error: RevError): void {
@@ -128,7 +162,8 @@ export class Requests {
     request.mode = null;
     request.error = error;
     // Case A is a condition of the call (3.2.1.1): refused, it leaves nobody to bill.
-    if (request.case === 'A' && !this.accepted) this.ledger.voided = true;
+    if (request.case === 'A' && !this.current) this.ledger.voided = true;
+    this.settled?.(request);
   }
 
   /** The requester did not take the result: the earlier payer pays as if there had been none. */
@@ -145,13 +180,12 @@ export class Requests {
 
   /** Writes the requests into the ledger. None may be pending. */
   close(): void {
-    const unanswered = this.all.some((request) => !request.replied && this.couldMoveMoney(request));
-    if (unanswered) raiseFlag(this.ledger, 'rev-unanswered');
+    // Without a response to case A or D there is no answered call, so nothing to doubt.
+    const doubtful = this.all.some(
+      (each) => !each.replied && each.case !== 'A' && each.case !== 'D',
+    );
+    if (doubtful) raiseFlag(this.ledger, 'rev-unanswered');
     this.ledger.rev = this.all.map(entryOf);
-  }
-
-  private couldMoveMoney(request: Request): boolean {
-    return request.case !== 'A' && request.case !== 'D';
   }
 
   /** The sender vouches for its own user's number (3.2.1.3), but the call's own is the one billed. */

@@ -1,0 +1,43 @@
+import { EXCHANGE_SCHEMA, timerWarnings } from './exchange.js';
+import { readDocument } from './file.js';
+import { linksSetting, traceSchema } from './links.js';
+import { section } from './section.js';
+import { defaulted, oneOf, optional, path, type Values } from './setting.js';
+import { STORAGE_SCHEMA } from './storage.js';
+import { checkTopology } from './topology.js';
+
+const SCHEMA = {
+  ...EXCHANGE_SCHEMA,
+  ...STORAGE_SCHEMA,
+  dataDir: defaulted(path, 'data'),
+  log: { level: defaulted(oneOf('debug', 'info', 'warn', 'error', 'silent'), 'info') },
+  links: linksSetting,
+  trace: traceSchema,
+  subscribers: optional(path),
+  tariffs: optional(path),
+} as const;
+
+export type Config = Values<typeof SCHEMA>;
+
+/** `keys` are as a file gives them, and paths are relative to `folder`. */
+export function parseConfig(keys: unknown, folder: string, env: NodeJS.ProcessEnv = {}): Config {
+  const config = section(SCHEMA, env)(keys, { folder, key: '' });
+  checkTopology(config);
+  return config;
+}
+
+export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): Config {
+  return readDocument(file, env, (keys, folder) => parseConfig(keys, folder, env));
+}
+
+/** What is allowed, but probably not meant. */
+export function warningsOf(config: Config): string[] {
+  const { links, rev, subscribers } = config;
+  return [
+    ...timerWarnings(config.isup.timers),
+    ...(links.length === 0 ? ['there are no links, so the node will never be ready'] : []),
+    ...(rev.subscription && subscribers === null
+      ? ['rev.subscription is on and there is no subscribers file, so no called user here has REV']
+      : []),
+  ];
+}

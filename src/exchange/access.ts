@@ -1,0 +1,49 @@
+import { Cause, Location, release } from '../isup/cause.js';
+import type { Call } from './call.js';
+import type { CallState } from './events.js';
+import { ALERTING, CONNECT, DIVERTING, RESUME, SUSPEND } from './user-messages.js';
+
+/** What the user of a call does. Each returns why it cannot be done, or undefined once it is. */
+
+export type Refusal = string | undefined;
+
+function refusal(call: Call, action: string, states: readonly CallState[]): Refusal {
+  if (call.role === 'transit') return `a transit call has no user here to ${action} it`;
+  return states.includes(call.state) ? undefined : `cannot ${action} a call in state ${call.state}`;
+}
+
+function calledRefusal(call: Call, action: string, states: readonly CallState[]): Refusal {
+  if (call.role === 'originating') return `only the called user can ${action} a call`;
+  return refusal(call, action, states);
+}
+
+/** `diverted` tells the network that the called user has diverted the call (Q.736 3.6.10). */
+export function alertCall(call: Call, diverted = false): Refusal {
+  const refused = calledRefusal(call, 'alert', diverted ? ['setup', 'alerting'] : ['setup']);
+  if (!refused) call.cross(diverted ? DIVERTING : ALERTING, 'backward');
+  return refused;
+}
+
+export function answerCall(call: Call): Refusal {
+  const refused = calledRefusal(call, 'answer', ['setup', 'alerting']);
+  if (!refused) call.cross(CONNECT, 'backward');
+  return refused;
+}
+
+export function suspendCall(call: Call): Refusal {
+  const refused = refusal(call, 'suspend', ['answered']);
+  if (!refused) call.cross(SUSPEND, call.role === 'originating' ? 'forward' : 'backward');
+  return refused;
+}
+
+export function resumeCall(call: Call): Refusal {
+  const refused = refusal(call, 'resume', ['suspended']);
+  if (!refused) call.cross(RESUME, call.role === 'originating' ? 'forward' : 'backward');
+  return refused;
+}
+
+/** A transit call has no user here, so it is released towards both. */
+export function releaseCall(call: Call, cause: number = Cause.normalCallClearing): void {
+  if (call.role === 'transit') return call.release(cause);
+  call.cross(release(cause, Location.user), call.role === 'originating' ? 'forward' : 'backward');
+}

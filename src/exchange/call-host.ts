@@ -1,0 +1,25 @@
+import type { Journal } from '../charging/journal.js';
+import type { Ending, Keeper, Ledger } from '../charging/ledger.js';
+import type { CallRecord } from '../charging/record.js';
+import type { Clock } from '../clock/clock.js';
+import type { Tariff } from '../tariff/tariff.js';
+import type { ExchangeMonitor } from './monitor.js';
+import type { AccessEvent, Service } from './service.js';
+import type { ExchangeSettings } from './settings.js';
+
+export interface Closer extends Omit<Keeper, 'node'> {
+  readonly tariff: Tariff | null;
+}
+
+/** What a call needs of its exchange. */
+export interface CallHost {
+  readonly settings: ExchangeSettings;
+  readonly clock: Clock;
+  readonly journal: Journal;
+  readonly monitor: ExchangeMonitor;
+  readonly services: readonly Service[];
+  notify(event: AccessEvent): void;
+  tariffOf(ledger: Ledger): Tariff | null;
+  /** Closes the ledger, stores the record and forgets the call. */
+  close(ledger: Ledger, closer: Closer, ending: Ending): CallRecord;
+}

@@ -1,0 +1,321 @@
+import { chargesOf, elapsedMs, raiseFlag, stampOf } from '../charging/ledger.js';
+import type { Ending, Ledger } from '../charging/ledger.js';
+import type { Role, Side } from '../charging/record.js';
+import type { Clock, Timer } from '../clock/clock.js';
+import { noteMessage } from '../charging/signalled.js';
+import { Cause, causeOf, Location, release } from '../isup/cause.js';
+import type { Circuit, CircuitUser, Loss } from '../isup/circuit.js';
+import type { ExchangeType } from '../isup/compatibility.js';
+import { isAlerting, isAnswer, octetOf, type Message } from '../isup/message.js';
+import { P } from '../isup/parameters.js';
+import type { Tariff } from '../tariff/tariff.js';
+import type { CallHost } from './call-host.js';
+import type { CallEvent, CallState, CallView } from './events.js';
+import { viewOf, type Legs } from './legs.js';
+import { Parts } from './parts.js';
+import { savedCircuit, type SavedCall } from './saved-call.js';
+import { opposite } from './service.js';
+import type { AccessEvent, CallPart, Direction, ServedCall } from './service.js';
+import type { RouteSettings, TrunkSettings } from './settings.js';
+import type { TrunkCircuit } from './trunk.js';
+import { ALERTING, CONNECT, information, type CallRequest } from './user-messages.js';
+
+/** Q.763 3.52. */
+const NETWORK_INITIATED = 0x01;
+
+export interface Placement {
+  readonly role: Role;
+  readonly side: Side | null;
+  readonly exchangeType: ExchangeType;
+}
+
+/** Call control: it takes each message from one end, past the services, to the other. */
+export class Call implements CircuitUser, ServedCall {
+  readonly role: Role;
+  readonly side: Side | null;
+  readonly exchangeType: ExchangeType;
+  readonly parts: Parts;
+  state: CallState = 'setup';
+  tariff: Tariff | null = null;
+  /** The last sign that the other exchange still had the call. */
+  private knownUpAt = 0;
+  /** It has come back from disk, and nothing has been heard of it since. */
+  private inDoubt = false;
+  /** Bounds the wait for the access to answer, and then the call's length. */
+  private limit: Timer | undefined;
+  private suspension: Timer | undefined;
+
+  constructor(
+    private readonly host: CallHost,
+    readonly ledger: Ledger,
+    readonly legs: Legs,
+    placement: Placement,
+  ) {
+    this.role = placement.role;
+    this.side = placement.side;
+    this.exchangeType = placement.exchangeType;
+    this.parts = new Parts(host.services);
+  }
+
+  get id(): string {
+    return this.ledger.id;
+  }
+
+  get clock(): Clock {
+    return this.host.clock;
+  }
+
+  get answered(): boolean {
+    return this.ledger.answeredAt !== null;
+  }
+
+  get released(): boolean {
+    return this.state === 'released';
+  }
+
+  /** `selected` is the outgoing circuit, if one has been picked already. */
+  start(
+    iam: Message,
+    route: RouteSettings | undefined,
+    request?: CallRequest,
+    selected?: TrunkCircuit,
+  ): void {
+    noteMessage(this.ledger, iam);
+    this.tariff = this.host.tariffOf(this.ledger);
+    this.parts.fill((service) => service.join(this, { iam, route, request }));
+    const passed = this.parts.pass(iam, 'forward');
+    if (!passed || this.released) return selected?.group.freed(selected);
+    if (this.legs.onward) this.attempt(passed, selected);
+    else this.offer();
+    if (!this.released) for (const part of this.parts.all) part?.offered?.();
+  }
+
+  /** Takes up an answered call that an earlier process saved. */
+  restore(saved: SavedCall, knownUpAt: number): void {
+    this.state = 'answered';
+    this.tariff = saved.tariff;
+    this.knownUpAt = knownUpAt;
+    this.inDoubt = true;
+    raiseFlag(this.ledger, 'restarted');
+    this.legs.incoming?.restore(this, false);
+    this.legs.outgoing?.restore(this, true);
+    this.parts.fill((service) => service.restore(this, saved.services[service.name]));
+    this.limitDuration();
+  }
+
+  /** Takes a message from the end that it comes from: a circuit, or the access. */
+  cross(message: Message, direction: Direction): void {
+    if (this.released) return;
+    noteMessage(this.ledger, message);
+    if (message.type === 'SAM') this.tariff = this.host.tariffOf(this.ledger);
+    if (message.type === 'REL') {
+      const releasedBy = direction === 'forward' ? 'calling' : 'called';
+      return this.end(message, direction, { cause: causeOf(message), releasedBy });
+    }
+    this.resume(undefined, message, direction);
+  }
+
+  resume(holder: CallPart | undefined, message: Message, direction: Direction): void {
+    const passed = this.parts.pass(message, direction, holder);
+    if (passed && !this.released) this.deliver(passed, direction);
+  }
+
+  receive(circuit: Circuit, message: Message): void {
+    const backward = circuit === this.legs.outgoing;
+    if (backward) this.legs.heardBackward();
+    this.knownUpAt = this.clock.now();
+    // A CFN may mean that the peer knows of no such call.
+    if (this.inDoubt && message.type !== 'CFN') {
+      this.inDoubt = false;
+      this.checkpoint();
+    }
+    this.cross(message, backward ? 'backward' : 'forward');
+  }
+
+  send(message: Message, direction: Direction): void {
+    if (!this.released) this.legs.send(this, message, direction);
+  }
+
+  release(cause: number): void {
+    this.end(this.releaseMessage(cause), null, { cause, releasedBy: 'network' });
+  }
+
+  fail(cause: number, diagnostics?: readonly number[]): void {
+    const ending = { cause, releasedBy: 'network' } as const;
+    this.end(this.releaseMessage(cause, diagnostics), null, ending, this.inDoubt);
+  }
+
+  lose(_circuit: Circuit | undefined, loss: Loss): void {
+    if (loss === 'reset') raiseFlag(this.ledger, 'reset');
+    const missed = loss === 'seized' || this.inDoubt;
+    const ending = { cause: null, releasedBy: missed ? null : 'network' } as const;
+    this.end(this.releaseMessage(Cause.temporaryFailure), null, ending, missed);
+  }
+
+  repeatAttempt(): void {
+    if (this.legs.mayRepeat) this.attempt();
+    else this.lose(undefined, 'reset');
+  }
+
+  trunkToward(direction: Direction): TrunkSettings | undefined {
+    return (direction === 'forward' ? this.legs.onward : this.legs.incoming?.group)?.settings;
+  }
+
+  notify(event: AccessEvent): void {
+    this.host.notify(event);
+  }
+
+  checkpoint(): void {
+    if (!this.answered || this.released) return;
+    this.host.journal.saveCall(this.id, () => this.snapshot());
+    this.legs.written();
+  }
+
+  payerChanged(): void {
+    for (const part of this.parts.all) part?.payerChanged?.();
+  }
+
+  view(): CallView {
+    const { ledger } = this;
+    const durationMs = elapsedMs(ledger, this.clock.now());
+    return {
+      id: ledger.id,
+      role: this.role,
+      side: this.side,
+      state: this.state,
+      opc: ledger.opc,
+      dpc: ledger.dpc,
+      cic: ledger.cic,
+      incoming: viewOf(this.legs.incoming),
+      outgoing: viewOf(this.legs.outgoing),
+      calling: ledger.calling?.digits ?? null,
+      called: ledger.called?.digits ?? null,
+      collectCall: ledger.collectCall,
+      seizedAt: stampOf(ledger, ledger.seizedAt),
+      answeredAt: stampOf(ledger, ledger.answeredAt),
+      durationMs,
+      charges: chargesOf(ledger, durationMs),
+      ...this.parts.collect('describe'),
+    };
+  }
+
+  private attempt(iam?: Message, selected?: TrunkCircuit): void {
+    const cause = this.legs.attempt(this, iam, selected);
+    if (cause !== undefined) return this.release(cause);
+    if (!this.legs.incoming && this.legs.outgoing) this.ledger.cic = this.legs.outgoing.cic;
+  }
+
+  private offer(): void {
+    const { access, isup } = this.host.settings;
+    const event: CallEvent = { type: 'call.incoming', callId: this.id, call: this.view() };
+    this.notify(event);
+    if (access.mode === 'auto') {
+      this.cross(ALERTING, 'backward');
+      return this.cross(CONNECT, 'backward');
+    }
+    // The originating exchange's T9 should end an unanswered call; this is in case it does not.
+    const wait = isup.timers.t7 + isup.timers.t9;
+    this.limit = this.clock.after(wait, () => this.release(Cause.noAnswerFromUser));
+  }
+
+  private deliver(message: Message, direction: Direction): void {
+    if (isAnswer(message)) return this.answer(message);
+    const toAccess = !this.trunkToward(direction);
+    if (message.type === 'INR' && toAccess) {
+      const calling = direction === 'backward' ? this.ledger.calling : null;
+      return this.send(information(message, calling), opposite(direction));
+    }
+    this.send(message, direction);
+    if (this.state === 'setup' && isAlerting(message)) this.enter('alerting', 'call.alerting');
+    else if (this.state === 'answered' && message.type === 'SUS') this.suspend(message);
+    else if (this.state === 'suspended' && message.type === 'RES')
+      this.enter('answered', 'call.resumed');
+  }
+
+  private answer(message: Message): void {
+    this.knownUpAt = this.ledger.answeredAt = Math.round(this.clock.now());
+    this.checkpoint();
+    this.send(message, 'backward');
+    this.limitDuration();
+    this.enter('answered', 'call.answered');
+    for (const part of this.parts.all) if (!this.released) part?.answered?.();
+  }
+
+  private limitDuration(): void {
+    const left = this.host.settings.calls.maxDuration - elapsedMs(this.ledger, this.clock.now());
+    this.limit?.stop();
+    this.limit = this.clock.after(Math.max(0, left), () => {
+      raiseFlag(this.ledger, 'max-duration');
+      this.fail(Cause.recoveryOnTimerExpiry);
+    });
+  }
+
+  /** Q.764 2.4.3. A plain transit exchange leaves the timing to the ends. */
+  private suspend(sus: Message): void {
+    this.enter('suspended', 'call.suspended');
+    if (!this.side) return;
+    const timer = octetOf(sus, P.suspendResumeIndicators) & NETWORK_INITIATED ? 't6' : 't2';
+    this.suspension = this.clock.after(this.host.settings.isup.timers[timer], () => {
+      this.host.monitor.expired(timer);
+      this.release(Cause.recoveryOnTimerExpiry);
+    });
+  }
+
+  private enter(
+    state: CallState,
+    type: Exclude<CallEvent['type'], 'call.incoming' | 'call.released'>,
+  ): void {
+    this.state = state;
+    this.suspension?.stop();
+    this.notify({ type, callId: this.id });
+  }
+
+  private releaseMessage(cause: number, diagnostics?: readonly number[]): Message {
+    const location = this.role === 'transit' ? Location.transitNetwork : Location.localNetwork;
+    return release(cause, location, diagnostics);
+  }
+
+  /** `direction` is the way that the REL travels, or null if it goes both ways from here. */
+  private end(
+    rel: Message,
+    direction: Direction | null,
+    { cause, releasedBy }: Pick<Ending, 'cause' | 'releasedBy'>,
+    missed = false,
+  ): void {
+    if (this.released) return;
+    this.state = 'released';
+    this.limit?.stop();
+    this.suspension?.stop();
+    const forward = direction === 'backward' ? null : (this.parts.pass(rel, 'forward') ?? rel);
+    const backward = direction === 'forward' ? null : (this.parts.pass(rel, 'backward') ?? rel);
+    const at = missed ? this.knownUpAt : this.clock.now();
+    for (const part of this.parts.all) part?.closing?.(at);
+    const record = this.host.close(this.ledger, this, { at, missed, cause, releasedBy });
+    this.legs.written();
+    for (const part of this.parts.all) part?.closed?.(record);
+    if (forward) this.legs.send(this, forward, 'forward');
+    if (backward) this.legs.send(this, backward, 'backward');
+    // A service may have given the user another cause than the one on the wire.
+    const told = (this.side === 'originating' ? backward : forward) ?? rel;
+    const event: CallEvent = {
+      type: 'call.released',
+      callId: this.id,
+      cause: causeOf(told),
+      releasedBy,
+    };
+    this.notify(event);
+  }
+
+  private snapshot(): SavedCall {
+    return {
+      ledger: this.ledger,
+      role: this.role,
+      side: this.side,
+      incoming: savedCircuit(this.legs.incoming),
+      outgoing: savedCircuit(this.legs.outgoing),
+      tariff: this.tariff,
+      knownUpAt: Math.round(this.knownUpAt),
+      services: this.parts.collect('snapshot'),
+    };
+  }
+}

@@ -1,0 +1,36 @@
+import type { CallRecord, Charge, Role, Side } from '../charging/record.js';
+
+export type CallState = 'setup' | 'alerting' | 'answered' | 'suspended' | 'released';
+
+export interface LegView {
+  readonly trunk: string;
+  readonly cic: number;
+}
+
+/** A live call. Each service that has a part in it adds a field under its own name. */
+export interface CallView {
+  readonly id: string;
+  readonly role: Role;
+  readonly side: Side | null;
+  readonly state: CallState;
+  readonly opc: number | null;
+  readonly dpc: number | null;
+  readonly cic: number;
+  readonly incoming: LegView | null;
+  readonly outgoing: LegView | null;
+  readonly calling: string | null;
+  readonly called: string | null;
+  readonly collectCall: boolean;
+  readonly seizedAt: string | null;
+  readonly answeredAt: string | null;
+  readonly durationMs: number;
+  /** As they would stand if the call ended now. */
+  readonly charges: readonly Charge[];
+}
+
+/** The events of the basic call. */
+export type CallEvent = { readonly callId: string } & (
+  | { readonly type: 'call.incoming'; readonly call: CallView }
+  | { readonly type: 'call.alerting' | 'call.answered' | 'call.suspended' | 'call.resumed' }
+  | ({ readonly type: 'call.released' } & Pick<CallRecord, 'cause' | 'releasedBy'>)
+);

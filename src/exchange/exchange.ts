@@ -1,0 +1,208 @@
+import type { Journal } from '../charging/journal.js';
+import { closeLedger, openLedger } from '../charging/ledger.js';
+import type { Ending, Ledger, Opening } from '../charging/ledger.js';
+import type { CallRecord } from '../charging/record.js';
+import type { Clock } from '../clock/clock.js';
+import { callingNumber, MAX_DIGITS } from '../isup/address.js';
+import { Cause, release } from '../isup/cause.js';
+import { parameter, valueOf, withParameters, type Message } from '../isup/message.js';
+import type { PartyNumber } from '../isup/number.js';
+import { P } from '../isup/parameters.js';
+import type { Seizure } from '../isup/seizure.js';
+import type { SignallingRoute, Transfer } from '../mtp/transfer.js';
+import { priceRecord } from '../tariff/price.js';
+import type { Tariff } from '../tariff/tariff.js';
+import type { CallHost, Closer } from './call-host.js';
+import { Call, type Placement } from './call.js';
+import { Legs } from './legs.js';
+import type { ExchangeMonitor } from './monitor.js';
+import { Peer } from './peer.js';
+import { DESTINATION, ORIGINATING, transit } from './placement.js';
+import { Routes } from './routes.js';
+import type { AccessEvent, Service } from './service.js';
+import {
+  ACCESS,
+  type ExchangeSettings,
+  type RouteSettings,
+  type TrunkSettings,
+} from './settings.js';
+import { Trunk, type TrunkCircuit, type TrunkUser } from './trunk.js';
+import { initialAddress, type CallRequest } from './user-messages.js';
+
+export interface ExchangeEnvironment {
+  readonly settings: ExchangeSettings;
+  readonly clock: Clock;
+  readonly journal: Journal;
+  readonly monitor: ExchangeMonitor;
+  readonly services: readonly Service[];
+  routeTo(trunk: TrunkSettings): SignallingRoute;
+  /** Never gives the same id twice, in this process or a later one. */
+  newId(): string;
+  tariffOf(called: PartyNumber): Tariff | undefined;
+  /** There is more work than the node can do, so it takes no new call. */
+  overloaded(): boolean;
+}
+
+/** Q.763 3.4: the graver of the two levels, since calls are being refused. */
+const CONGESTION_LEVEL_2 = parameter(P.automaticCongestionLevel, 2);
+const HOP_COUNT_BITS = 0x1f;
+
+/** One node's calls and trunks. It does no I/O: links, disk and time are given to it. */
+export class Exchange implements CallHost, TrunkUser {
+  readonly settings: ExchangeSettings;
+  readonly clock: Clock;
+  readonly journal: Journal;
+  readonly monitor: ExchangeMonitor;
+  readonly services: readonly Service[];
+  readonly calls = new Map<string, Call>();
+  readonly trunks = new Map<string, Trunk>();
+  private readonly peers = new Map<number, Peer>();
+  private readonly routes: Routes;
+  private readonly listeners: ((event: AccessEvent) => void)[] = [];
+  private stopping = false;
+
+  constructor(private readonly environment: ExchangeEnvironment) {
+    ({ settings: this.settings, clock: this.clock, journal: this.journal } = environment);
+    ({ monitor: this.monitor, services: this.services } = environment);
+    this.routes = new Routes(this.settings.routes);
+    for (const settings of this.settings.trunks) {
+      const { name, pointCode } = settings;
+      const route = environment.routeTo(settings);
+      const peer = this.peers.get(pointCode) ?? new Peer(environment, pointCode, route);
+      this.peers.set(pointCode, peer);
+      this.trunks.set(name, new Trunk(settings, peer, route, this.settings.node.pointCode, this));
+    }
+  }
+
+  /** Restore saved calls first, so that the resets spare them. */
+  start(): void {
+    for (const trunk of this.trunks.values()) trunk.start();
+  }
+
+  /** Takes no more calls, and clears those in set-up. Answered ones are on disk for the next run. */
+  stop(): void {
+    this.stopping = true;
+    for (const call of this.calls.values())
+      if (!call.answered) call.release(Cause.temporaryFailure);
+  }
+
+  /** A listener must not throw, nor act on a call before the current turn is over. */
+  onEvent(listener: (event: AccessEvent) => void): void {
+    this.listeners.push(listener);
+  }
+
+  notify(event: AccessEvent): void {
+    for (const listener of this.listeners) listener(event);
+  }
+
+  receive({ opc, data }: Transfer): void {
+    const peer = this.peers.get(opc);
+    if (peer) peer.receive(data);
+    else this.monitor.incident('unknown-origin', opc, null, 'no trunk goes to this point code');
+  }
+
+  /** Returns the call, which a service may have released already, or the cause of its refusal. */
+  placeCall(request: CallRequest): Call | number {
+    const { calling, called } = request;
+    const route = this.routes.find(ACCESS, called.digits);
+    const trunk = route && this.trunks.get(route.to);
+    const circuit = this.refusal() ?? trunk?.select() ?? Cause.noRouteToDestination;
+    if (typeof circuit === 'number') {
+      this.monitor.refused(circuit);
+      return circuit;
+    }
+    const { pointCode: dpc, international } = circuit.group.settings;
+    const opc = this.settings.node.pointCode;
+    const ledger = this.open({ opc, dpc, cic: circuit.cic, calling, called }, this.clock.now());
+    const call = this.admit(ledger, new Legs(undefined, trunk), ORIGINATING);
+    call.start(initialAddress(request, international), route, request, circuit);
+    return call;
+  }
+
+  seized(circuit: TrunkCircuit, seizure: Seizure): void {
+    const { digits } = seizure.address;
+    const malformed = digits.length === 0 || digits.length > MAX_DIGITS;
+    const cause = this.refusal() ?? (malformed ? Cause.invalidNumberFormat : undefined);
+    if (cause !== undefined) return this.refuse(circuit, cause);
+    const route = this.routes.find(circuit.group.settings.name, digits);
+    const legs = new Legs(circuit, route && this.trunks.get(route.to));
+    const placement = legs.onward ? transit(legs, route?.charging ?? null) : DESTINATION;
+    const iam = circuit.screened(seizure.iam, placement.exchangeType);
+    if (!iam) return circuit.state === 'offered' ? circuit.clear('reset') : undefined;
+    const call = this.admit(this.openIncoming(circuit, seizure), legs, placement);
+    circuit.user = call;
+    if (legs.onward) this.relay(call, iam, route);
+    else call.start(iam, route);
+  }
+
+  abandoned(circuit: TrunkCircuit, seizure: Seizure, cause: number | null, byPeer: boolean): void {
+    if (this.refusal() !== undefined) return;
+    const route = this.routes.find(circuit.group.settings.name, seizure.address.digits);
+    const relayed = route !== undefined && route.to !== ACCESS;
+    const keeper = relayed ? ({ role: 'transit', side: route.charging } as const) : DESTINATION;
+    const releasedBy = byPeer ? 'calling' : 'network';
+    const ending = { at: this.clock.now(), missed: false, cause, releasedBy } as const;
+    this.close(this.openIncoming(circuit, seizure), { ...keeper, tariff: null }, ending);
+  }
+
+  close(ledger: Ledger, { role, side, tariff }: Closer, ending: Ending): CallRecord {
+    const unpriced = closeLedger(ledger, { node: this.settings.node.name, role, side }, ending);
+    const record = priceRecord(unpriced, tariff, ledger.card);
+    this.calls.delete(ledger.id);
+    this.journal.closeCall(record);
+    this.monitor.closed(record);
+    return record;
+  }
+
+  tariffOf({ called }: Ledger): Tariff | null {
+    return (called && this.environment.tariffOf(called)) ?? null;
+  }
+
+  admit(ledger: Ledger, legs: Legs, placement: Placement): Call {
+    const call = new Call(this, ledger, legs, placement);
+    this.calls.set(ledger.id, call);
+    return call;
+  }
+
+  circuit(pointCode: number, cic: number): TrunkCircuit | undefined {
+    return this.peers.get(pointCode)?.relation.circuits.get(cic) as TrunkCircuit | undefined;
+  }
+
+  /** Why no new call can be taken now, if that is so. */
+  private refusal(): number | undefined {
+    if (this.stopping || !this.journal.healthy) return Cause.temporaryFailure;
+    return this.environment.overloaded() ? Cause.switchingEquipmentCongestion : undefined;
+  }
+
+  private refuse(circuit: TrunkCircuit, cause: number): void {
+    this.monitor.refused(cause);
+    const congested = cause === Cause.switchingEquipmentCongestion;
+    circuit.send(congested ? withParameters(release(cause), CONGESTION_LEVEL_2) : release(cause));
+  }
+
+  private relay(call: Call, iam: Message, route: RouteSettings | undefined): void {
+    const counter = valueOf(iam, P.hopCounter)?.[0];
+    if (counter === undefined) return call.start(iam, route);
+    // Q.764 2.17: a call that has used up its hops is going round in a circle.
+    const left = (counter & HOP_COUNT_BITS) - 1;
+    if (left <= 0) call.release(Cause.exchangeRoutingError);
+    else call.start(withParameters(iam, parameter(P.hopCounter, left)), route);
+  }
+
+  private openIncoming({ cic, group }: TrunkCircuit, { iam, address, at }: Seizure): Ledger {
+    const called =
+      address.digits === '' ? null : { digits: address.digits, nature: address.nature };
+    const [opc, dpc] = [group.settings.pointCode, this.settings.node.pointCode];
+    return this.open({ opc, dpc, cic, calling: callingNumber(iam), called }, at);
+  }
+
+  private open(parties: Omit<Opening, 'id' | 'utcOffset' | 'seizedAt'>, at: number): Ledger {
+    const utcOffset = Math.round(this.clock.utc() - this.clock.now());
+    return openLedger({
+      ...parties,
+      id: this.environment.newId(),
+      utcOffset,
+      seizedAt: Math.round(at),
+    });
+  }
+}

@@ -1,0 +1,16 @@
+import type { CallRecord } from '../charging/record.js';
+import type { Incident } from '../isup/context.js';
+import type { Message } from '../isup/message.js';
+import type { TimerName } from '../isup/timers.js';
+
+export type Flow = 'in' | 'out';
+
+/** What an exchange tells logs and metrics. It must not call back into the exchange. */
+export interface ExchangeMonitor {
+  message(flow: Flow, message: Message): void;
+  incident(incident: Incident, pointCode: number, cic: number | null, detail: string): void;
+  expired(timer: TimerName): void;
+  /** A call was turned away before it began, so it has no record. */
+  refused(cause: number): void;
+  closed(record: CallRecord): void;
+}

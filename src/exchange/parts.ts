@@ -1,0 +1,39 @@
+import type { Message } from '../isup/message.js';
+import type { CallPart, Direction, Service } from './service.js';
+
+/** The services' parts in one call, in the order of the services. */
+export class Parts {
+  /** Undefined where a service has no part. */
+  all: readonly (CallPart | undefined)[] = [];
+
+  constructor(private readonly services: readonly Service[]) {}
+
+  fill(join: (service: Service) => CallPart | undefined): void {
+    this.all = this.services.map(join);
+  }
+
+  named(name: string): CallPart | undefined {
+    return this.all[this.services.findIndex((service) => service.name === name)];
+  }
+
+  /** Takes a message past each part, or past those after `holder`. Null if one has kept it. */
+  pass(message: Message, direction: Direction, holder?: CallPart): Message | null {
+    let passing: Message | null = message;
+    const start = holder ? this.all.indexOf(holder) + 1 : 0;
+    for (let index = start; passing && index < this.all.length; index++) {
+      const part = this.all[index];
+      if (part?.pass) passing = part.pass(passing, direction);
+    }
+    return passing;
+  }
+
+  /** What each part has to say, under its service's name. */
+  collect(question: 'describe' | 'snapshot'): Record<string, unknown> {
+    const answers: Record<string, unknown> = {};
+    this.services.forEach(({ name }, index) => {
+      const answer = this.all[index]?.[question]?.();
+      if (answer !== undefined) answers[name] = answer;
+    });
+    return answers;
+  }
+}

@@ -1,0 +1,106 @@
+import type { Journal } from '../charging/journal.js';
+import type { Clock } from '../clock/clock.js';
+import { DecodeError } from '../errors.js';
+import { decodeCic, decodeMessage, encodeMessage } from '../isup/codec.js';
+import type { Context, Incident } from '../isup/context.js';
+import type { Message } from '../isup/message.js';
+import { Relation } from '../isup/relation.js';
+import { MAX_MESSAGE_OCTETS, segment } from '../isup/segmentation.js';
+import type { TimerName, Timers } from '../isup/timers.js';
+import { ServiceIndicator, type SignallingRoute } from '../mtp/transfer.js';
+import type { ExchangeMonitor } from './monitor.js';
+import { Outbox } from './outbox.js';
+import type { ExchangeSettings } from './settings.js';
+
+export interface PeerEnvironment {
+  readonly settings: ExchangeSettings;
+  readonly clock: Clock;
+  readonly journal: Journal;
+  readonly monitor: ExchangeMonitor;
+}
+
+/** The four low bits of the CIC choose the link (Q.704 2.3.2). */
+const SLS_BITS = 0x0f;
+
+/** An adjacent exchange: where ISUP's procedures meet the octets that MTP carries. */
+export class Peer implements Context {
+  readonly clock: Clock;
+  readonly timers: Timers;
+  readonly relation = new Relation(this);
+  readonly outbox: Outbox;
+  /** By CIC, for circuits that do not use `route`. */
+  private readonly otherRoutes = new Map<number, SignallingRoute>();
+
+  constructor(
+    private readonly environment: PeerEnvironment,
+    readonly pointCode: number,
+    private readonly route: SignallingRoute,
+  ) {
+    this.clock = environment.clock;
+    this.timers = environment.settings.isup.timers;
+    this.outbox = new Outbox(environment.journal);
+  }
+
+  useRoute(cic: number, route: SignallingRoute): void {
+    if (route !== this.route) this.otherRoutes.set(cic, route);
+  }
+
+  receive(data: Buffer): void {
+    let cic: number | null = null;
+    try {
+      cic = decodeCic(data);
+      const received = decodeMessage(data);
+      this.environment.monitor.message('in', received);
+      this.relation.receive(cic, received);
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      // Q.764 2.9.5: a message with a format error is discarded.
+      this.report('malformed', cic, error.message);
+    }
+  }
+
+  transmit(cic: number, sent: Message, span = 1): void {
+    const data = this.encode(cic, sent);
+    const segments = data && data.length > MAX_MESSAGE_OCTETS ? segment(sent) : undefined;
+    if (segments && segments.length > 1) {
+      for (const each of segments) this.transmit(cic, each);
+    } else if (data) {
+      this.post(cic, span, sent, data);
+    }
+  }
+
+  report(incident: Incident, cic: number | null, detail: string): void {
+    this.environment.monitor.incident(incident, this.pointCode, cic, detail);
+  }
+
+  expired(timer: TimerName): void {
+    this.environment.monitor.expired(timer);
+  }
+
+  /** A relayed message may have been laid out in a way that its pointers cannot repeat. */
+  private encode(cic: number, sent: Message): Buffer | undefined {
+    try {
+      return encodeMessage(cic, sent);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      this.report('malformed', cic, `${sent.type} is too long to send`);
+      return undefined;
+    }
+  }
+
+  private post(cic: number, span: number, sent: Message, data: Buffer): void {
+    const { monitor, settings } = this.environment;
+    const posted = this.outbox.post(cic, span, () => {
+      monitor.message('out', sent);
+      (this.otherRoutes.get(cic) ?? this.route).send({
+        opc: settings.node.pointCode,
+        dpc: this.pointCode,
+        si: ServiceIndicator.isup,
+        ni: settings.node.networkIndicator,
+        sls: cic & SLS_BITS,
+        data,
+      });
+    });
+    if (!posted) this.report('send-overflow', cic, sent.type);
+  }
+}

@@ -1,0 +1,20 @@
+import type { Side } from '../charging/record.js';
+import type { Placement } from './call.js';
+import type { Legs } from './legs.js';
+
+export const ORIGINATING: Placement = {
+  role: 'originating',
+  side: 'originating',
+  exchangeType: 'end',
+};
+export const DESTINATION: Placement = {
+  role: 'destination',
+  side: 'destination',
+  exchangeType: 'end',
+};
+
+/** What the exchange is to a call that it relays (Q.764 2.9.5.2). */
+export function transit({ incoming, onward }: Legs, side: Side | null): Placement {
+  const gateway = incoming?.group.settings.international || onward?.settings.international;
+  return { role: 'transit', side, exchangeType: side || gateway ? 'A' : 'B' };
+}

@@ -1,0 +1,16 @@
+import type { RouteSettings } from './settings.js';
+
+/** The longest prefix wins. */
+export class Routes {
+  private readonly byOrigin = new Map<string, RouteSettings[]>();
+
+  constructor(routes: readonly RouteSettings[]) {
+    for (const route of routes.toSorted((one, other) => other.prefix.length - one.prefix.length)) {
+      this.byOrigin.set(route.from, [...(this.byOrigin.get(route.from) ?? []), route]);
+    }
+  }
+
+  find(from: string, digits: string): RouteSettings | undefined {
+    return this.byOrigin.get(from)?.find(({ prefix }) => digits.startsWith(prefix));
+  }
+}

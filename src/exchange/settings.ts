@@ -1,0 +1,42 @@
+import type { Side } from '../charging/record.js';
+import type { Timers } from '../isup/timers.js';
+
+/** In a route, the softswitch's side of this exchange. */
+export const ACCESS = 'access';
+
+export interface NodeSettings {
+  readonly name: string;
+  readonly pointCode: number;
+  readonly networkIndicator: number;
+}
+
+export interface TrunkSettings {
+  readonly name: string;
+  readonly pointCode: number;
+  readonly cics: readonly number[];
+  readonly international: boolean;
+  readonly resetOnStart: boolean;
+  /** Send components in a PAM instead of a bare FAC. */
+  readonly passAlong: boolean;
+  /** An incoming number without the end-of-pulsing signal is complete at this length. */
+  readonly minDigits: number;
+}
+
+export interface RouteSettings {
+  readonly from: string;
+  readonly prefix: string;
+  readonly to: string;
+  /** The end of the call whose charging function this transit exchange holds. */
+  readonly charging: Side | null;
+  /** Ask for case A on every call, on behalf of the switch that sent it. */
+  readonly rev: boolean;
+}
+
+export interface ExchangeSettings {
+  readonly node: NodeSettings;
+  readonly trunks: readonly TrunkSettings[];
+  readonly routes: readonly RouteSettings[];
+  readonly access: { readonly mode: 'auto' | 'api' };
+  readonly isup: { readonly timers: Timers };
+  readonly calls: { readonly maxDuration: number };
+}

@@ -1,0 +1,92 @@
+import { Cause } from '../isup/cause.js';
+import { Circuit, type CircuitGroup } from '../isup/circuit.js';
+import { Hunt } from '../isup/hunt.js';
+import type { Seizure } from '../isup/seizure.js';
+import type { SignallingRoute } from '../mtp/transfer.js';
+import type { Peer } from './peer.js';
+import type { TrunkSettings } from './settings.js';
+
+export type TrunkCircuit = Circuit & { readonly group: Trunk };
+
+export interface TrunkUser {
+  seized(circuit: TrunkCircuit, seizure: Seizure): void;
+  abandoned(circuit: TrunkCircuit, seizure: Seizure, cause: number | null, byPeer: boolean): void;
+}
+
+/** A named group of circuits to one peer. */
+export class Trunk implements CircuitGroup {
+  readonly minDigits: number;
+  readonly circuits: readonly TrunkCircuit[];
+  private readonly hunt = new Hunt();
+  private readonly controlledParity: number;
+
+  constructor(
+    readonly settings: TrunkSettings,
+    readonly context: Peer,
+    readonly route: SignallingRoute,
+    ownPointCode: number,
+    private readonly user: TrunkUser,
+  ) {
+    this.minDigits = settings.minDigits;
+    // Q.764 2.9.1.4: the higher point code controls the even circuits.
+    this.controlledParity = ownPointCode > settings.pointCode ? 0 : 1;
+    this.circuits = settings.cics.map((cic) => new Circuit(cic, this) as TrunkCircuit);
+    for (const circuit of this.circuits) {
+      context.relation.circuits.set(circuit.cic, circuit);
+      context.useRoute(circuit.cic, route);
+      this.hunt.add(circuit);
+    }
+  }
+
+  /** Resets every circuit without a call, once the peer can be reached (Q.764 2.9.3.2). */
+  start(): void {
+    const { reset } = this.context.relation;
+    if (this.settings.resetOnStart) reset.withdraw(this.circuits.filter(({ user }) => !user));
+    let reachable = false;
+    const check = (): void => {
+      const was = reachable;
+      reachable = this.route.reachability !== 'unavailable';
+      // A reset that was under way when the route failed is sent again at once.
+      if (reachable && !was)
+        reset.start(this.circuits.filter(({ state }) => state === 'resetting'));
+    };
+    this.route.watch(check);
+    check();
+  }
+
+  /** A circuit for an outgoing call, or the cause why there is none. Seize it, or free it. */
+  select(): TrunkCircuit | number {
+    if (this.route.reachability === 'unavailable') return Cause.networkOutOfOrder;
+    if (this.route.reachability === 'congested') return Cause.switchingEquipmentCongestion;
+    return (this.hunt.next() as TrunkCircuit | undefined) ?? Cause.noCircuitAvailable;
+  }
+
+  circuit(cic: number): TrunkCircuit | undefined {
+    const circuit = this.context.relation.circuits.get(cic);
+    return circuit?.group === this ? (circuit as TrunkCircuit) : undefined;
+  }
+
+  setBlocked(circuits: readonly TrunkCircuit[], blocked: boolean): void {
+    this.context.relation.blocking.set(circuits, blocked);
+  }
+
+  reset(circuits: readonly TrunkCircuit[]): void {
+    this.context.relation.reset.start(circuits);
+  }
+
+  controls(cic: number): boolean {
+    return (cic & 1) === this.controlledParity;
+  }
+
+  freed(circuit: Circuit): void {
+    this.hunt.add(circuit);
+  }
+
+  seized(circuit: TrunkCircuit, seizure: Seizure): void {
+    this.user.seized(circuit, seizure);
+  }
+
+  abandoned(circuit: TrunkCircuit, seizure: Seizure, cause: number | null, byPeer: boolean): void {
+    this.user.abandoned(circuit, seizure, cause, byPeer);
+  }
+}

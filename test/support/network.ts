@@ -1,0 +1,279 @@
+import type { Clock, Timer } from '../../src/clock/clock.js';
+import { parseConfig, type Config } from '../../src/config/config.js';
+import { Exchange } from '../../src/exchange/exchange.js';
+import { restoreCalls } from '../../src/exchange/recovery.js';
+import type { Service } from '../../src/exchange/service.js';
+import type { CallRequest } from '../../src/exchange/user-messages.js';
+import { decodeCic, decodeMessage, encodeMessage } from '../../src/isup/codec.js';
+import type { Message } from '../../src/isup/message.js';
+import { Nature } from '../../src/isup/number.js';
+import type { Reachability, Transfer } from '../../src/mtp/transfer.js';
+import { revService } from '../../src/rev/service.js';
+import type { Subscriber } from '../../src/rev/subscribers.js';
+import type { Tariff } from '../../src/tariff/tariff.js';
+import { SimulatedClock } from './clock.js';
+import { MemoryJournal } from './journal.js';
+
+export const CALLER = '2079460001';
+/** Called users, by what the subscriber table says of them. */
+export const ACCEPTS = '1632960002';
+export const REJECTS = '1632960003';
+export const CASE_D = '1632960004';
+export const ASKS = '1632960005';
+export const UNLISTED = '1632960006';
+
+export function subscriber(cases: string, decision = 'accept', more = {}) {
+  return {
+    cases: new Set(cases),
+    decision,
+    bearers: null,
+    allowsDiverted: false,
+    ...more,
+  } as Subscriber;
+}
+
+export function national(digits: string) {
+  return { digits, nature: Nature.national };
+}
+
+export interface NodeOptions {
+  /** Keys of the configuration, beside the trunks and routes that `peers` makes. */
+  keys?: object;
+  /** Keys of the trunk to a point code. */
+  trunks?: Record<number, object>;
+  /** Keys of the route to the last peer, which takes the calls from the first, or the access. */
+  route?: object;
+  services?: (node: Node) => Service[];
+  tariff?: Tariff;
+}
+
+/** One exchange on simulated time, with all that it has said and stored. */
+export class Node {
+  readonly config: Config;
+  readonly journal: MemoryJournal;
+  readonly events: Record<string, unknown>[] = [];
+  readonly incidents: string[] = [];
+  readonly expiries: string[] = [];
+  readonly subscribers = new Map([
+    [ACCEPTS, subscriber('ABC')],
+    [REJECTS, subscriber('ABC', 'reject')],
+    [CASE_D, subscriber('D', 'ask')],
+    [ASKS, subscriber('ABC', 'ask')],
+  ]);
+  exchange!: Exchange;
+  tariff: Tariff | undefined;
+  overloaded = false;
+  reachability: Reachability = 'available';
+  private watchers: (() => void)[] = [];
+  private readonly stops: number[] = [];
+  private life = { over: false };
+  private serial = 0;
+
+  constructor(
+    private readonly network: Network,
+    readonly pointCode: number,
+    peers: number[],
+    private readonly options: NodeOptions,
+  ) {
+    const trunks = peers.map((peer) => ({
+      name: `to${peer}`,
+      link: 'link',
+      pointCode: peer,
+      cics: '1-31',
+      resetOnStart: false,
+      ...options.trunks?.[peer],
+    }));
+    const from = trunks.length > 1 ? trunks[0]!.name : 'access';
+    const keys = {
+      node: { name: `node${pointCode}`, pointCode },
+      links: [{ name: 'link', role: 'ipsp', transport: 'tcp', connect: '127.0.0.1:2905' }],
+      trunks,
+      routes: [{ from, to: trunks.at(-1)!.name, ...options.route }],
+      ...options.keys,
+    };
+    this.config = parseConfig(keys, '.');
+    this.journal = new MemoryJournal(network.clock);
+    this.tariff = options.tariff;
+    this.boot();
+  }
+
+  get records() {
+    return this.journal.records;
+  }
+
+  /** The newest live call. */
+  get call() {
+    return [...this.exchange.calls.values()].at(-1)!;
+  }
+
+  get circuits() {
+    return [...this.exchange.trunks.values()].flatMap(({ circuits }) => circuits);
+  }
+
+  place(called: string, options = {}, more: Partial<CallRequest> = {}) {
+    const call = this.exchange.placeCall({
+      calling: national(CALLER),
+      called: national(called),
+      options,
+      ...more,
+    });
+    if (typeof call === 'number') throw new Error(`refused with cause ${call}`);
+    return call;
+  }
+
+  setReachability(reachability: Reachability) {
+    this.reachability = reachability;
+    for (const watcher of this.watchers) watcher();
+  }
+
+  /** Kills the exchange, and starts another on the same journal `downMs` later. */
+  restart(downMs = 0) {
+    this.life.over = true;
+    this.journal.crash();
+    this.stops.push(this.network.clock.now());
+    this.network.clock.advance(downMs);
+    this.boot();
+  }
+
+  receive(transfer: Transfer) {
+    if (!this.life.over) this.exchange.receive(transfer);
+  }
+
+  private boot() {
+    const life = (this.life = { over: false });
+    const { clock } = this.network;
+    const mortal: Clock = {
+      now: () => clock.now(),
+      utc: () => clock.utc(),
+      after: (ms, action): Timer => clock.after(ms, () => life.over || action()),
+    };
+    this.watchers = [];
+    this.exchange = this.build(mortal);
+    this.exchange.onEvent((event) => this.events.push({ ...event }));
+    restoreCalls(this.exchange, structuredClone([...this.journal.calls.values()]), this.stops);
+    this.exchange.start();
+  }
+
+  private build(clock: Clock) {
+    const { config } = this;
+    const expired = (timer: string) => void this.expiries.push(timer);
+    const reachability = () => this.reachability;
+    const rev = revService({
+      settings: config.rev,
+      subscribers: { find: ({ digits }) => this.subscribers.get(digits) },
+      unlistedDecision: config.access.mode === 'auto' ? 'accept' : 'ask',
+      monitor: { settled() {}, expired },
+    });
+    return new Exchange({
+      settings: config,
+      clock,
+      journal: this.journal,
+      monitor: {
+        message() {},
+        refused() {},
+        closed() {},
+        expired,
+        incident: (kind) => this.incidents.push(kind),
+      },
+      services: [rev, ...(this.options.services?.(this) ?? [])],
+      routeTo: () => ({
+        get reachability() {
+          return reachability();
+        },
+        send: (transfer) => this.network.carry(transfer),
+        watch: (listener) => this.watchers.push(listener),
+      }),
+      newId: () => `node${this.pointCode}-${++this.serial}`,
+      tariffOf: () => this.tariff,
+      overloaded: () => this.overloaded,
+    });
+  }
+}
+
+export interface Sent extends Transfer {
+  at: number;
+  cic: number;
+  message: Message;
+}
+
+/** Exchanges joined by ordered links. A point code with no node is played by the test. */
+export class Network {
+  readonly clock = new SimulatedClock();
+  readonly nodes = new Map<number, Node>();
+  /** Everything that the nodes have sent. */
+  wire: Sent[] = [];
+  /** Milliseconds that a message takes; Infinity loses it. */
+  delay: (sent: Sent) => number = () => 0;
+  private readonly lastArrival = new Map<number, number>();
+
+  add(pointCode: number, peers: number[], options: NodeOptions = {}) {
+    const node = new Node(this, pointCode, peers, options);
+    this.nodes.set(pointCode, node);
+    return node;
+  }
+
+  /** Moves time on; with no argument, only far enough for what takes no time. */
+  run(ms = 0) {
+    this.clock.advance(ms);
+  }
+
+  carry(transfer: Transfer) {
+    const { opc, dpc, data } = transfer;
+    const sent = {
+      ...transfer,
+      at: this.clock.now(),
+      cic: decodeCic(data),
+      message: decodeMessage(data),
+    };
+    this.wire.push(sent);
+    const delay = this.delay(sent);
+    if (delay === Infinity) return;
+    const way = opc * 0x4000 + dpc;
+    const arrival = Math.max(sent.at + delay, this.lastArrival.get(way) ?? 0);
+    this.lastArrival.set(way, arrival);
+    this.clock.after(arrival - sent.at, () => this.nodes.get(dpc)?.receive(transfer));
+  }
+
+  /** Delivers a message from a played peer, and returns what the nodes send because of it. */
+  inject(opc: number, dpc: number, cic: number, message: Message | Buffer) {
+    const data = Buffer.isBuffer(message)
+      ? Buffer.concat([Buffer.of(cic & 0xff, cic >> 8), message])
+      : encodeMessage(cic, message);
+    return this.during(() =>
+      this.nodes.get(dpc)!.receive({ opc, dpc, si: 5, ni: 2, sls: 0, data }),
+    );
+  }
+
+  /** What the nodes send because of an action, over `ms`. */
+  during(action: () => unknown, ms = 0) {
+    const before = this.wire.length;
+    action();
+    this.run(ms);
+    return this.wire.slice(before);
+  }
+
+  wait(ms: number) {
+    return this.during(() => {}, ms);
+  }
+}
+
+export const types = (sent: Sent[]) => sent.map(({ message }) => message.type);
+
+/** An originating exchange, 1, and a destination, 2. */
+export function pair(originating: NodeOptions = {}, destination: NodeOptions = {}) {
+  const network = new Network();
+  return { network, a: network.add(1, [2], originating), b: network.add(2, [1], destination) };
+}
+
+/** The same with a transit exchange, 3, between them. */
+export function chain(
+  transit: NodeOptions = {},
+  originating: NodeOptions = {},
+  destination: NodeOptions = {},
+) {
+  const network = new Network();
+  const [a, b] = [network.add(1, [3], originating), network.add(2, [3], destination)];
+  return { network, a, t: network.add(3, [1, 2], transit), b };
+}
+
+export const API = { keys: { access: { mode: 'api' } } };
