@@ -39,3 +39,6 @@ try {
 } catch (error) {
   process.exitCode = exitStatus(error);
 }
+
+// The timers of calls that a daemon has left on disk would keep the process alive.
+process.stderr.write('', () => process.stdout.write('', () => process.exit()));

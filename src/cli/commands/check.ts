@@ -1,0 +1,85 @@
+import type { Command } from 'commander';
+import { formatDuration } from '../../clock/duration.js';
+import { loadConfig, warningsOf, type Config } from '../../config/config.js';
+import { exportTargets } from '../../config/storage.js';
+import { formatPointCode } from '../../mtp/point-code.js';
+import { formatAddress } from '../../transport/settings.js';
+import { Tables } from '../tables.js';
+
+type Row = readonly [topic: string, ...facts: (string | false | null)[]];
+
+function pointCodeOf({ pointCode }: { pointCode: number }): string {
+  return `point code ${pointCode} (${formatPointCode(pointCode)})`;
+}
+
+function timersOf(timers: Readonly<Record<string, number>>): string[] {
+  return Object.entries(timers).map(([name, ms]) => `${name} ${formatDuration(ms)}`);
+}
+
+function topologyRows({ links, trunks, routes }: Config): Row[] {
+  return [
+    ...links.map(({ name, role, transport, routingContext }): Row => [
+      'link',
+      `${name}: ${role} over ${transport.kind}`,
+      `${transport.mode} ${transport.addresses.map(formatAddress).join(' ')}`,
+      routingContext !== null && `routing context ${routingContext}`,
+    ]),
+    ...trunks.map((trunk): Row => [
+      'trunk',
+      `${trunk.name}: ${pointCodeOf(trunk)} over ${trunk.link.join(' and ')}`,
+      `${trunk.cics.length} circuits from CIC ${trunk.cics[0]} to ${trunk.cics.at(-1)}`,
+      trunk.international && 'international',
+      trunk.resetOnStart && 'reset on start',
+      trunk.passAlong && 'pass-along',
+      trunk.minDigits > 1 && `at least ${trunk.minDigits} digits`,
+    ]),
+    ...routes.map(({ from, prefix, to, charging, rev }): Row => [
+      'route',
+      `${from} to ${to}`,
+      prefix === '' ? 'any number' : `numbers starting ${prefix}`,
+      charging && `charging as the ${charging} exchange`,
+      rev && 'case A',
+    ]),
+  ];
+}
+
+function rowsOf(config: Config, { subscribers, tariffs }: Tables): Row[] {
+  const { node, rev } = config;
+  return [
+    [
+      'node',
+      `${node.name}: ${pointCodeOf(node)}`,
+      `network indicator ${node.networkIndicator}`,
+      node.countryCode && `country code ${node.countryCode}`,
+    ],
+    ['data', config.dataDir],
+    ['access', config.access.mode, `calls up to ${formatDuration(config.calls.maxDuration)}`],
+    ...topologyRows(config),
+    [
+      'rev',
+      `${rev.mode} mode`,
+      rev.subscription ? 'by subscription' : 'open to all',
+      ...timersOf(rev.timers),
+    ],
+    ['isup', ...timersOf(config.isup.timers)],
+    ['subscribers', `${subscribers.size}`, config.subscribers],
+    ['tariffs', `${tariffs.size}`, config.tariffs],
+    ...exportTargets(config).map(({ kind }): Row => ['export', kind]),
+  ];
+}
+
+async function check({ config: file }: { config: string }): Promise<void> {
+  const config = loadConfig(file);
+  for (const [topic, ...facts] of rowsOf(config, await new Tables(config).load())) {
+    process.stdout.write(`${topic.padEnd(12)}${facts.filter(Boolean).join(', ')}\n`);
+  }
+  for (const warning of warningsOf(config)) process.stderr.write(`warning: ${warning}\n`);
+}
+
+export function register(program: Command): void {
+  program
+    .command('check')
+    .description('validate a configuration and the files that it names, and print what they say')
+    .requiredOption('-c, --config <file>', 'the configuration, in YAML or JSON')
+    .action(check);
+}

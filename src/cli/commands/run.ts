@@ -1,0 +1,29 @@
+import type { Command } from 'commander';
+import { loadConfig } from '../../config/config.js';
+import { createLogger } from '../../log/logger.js';
+import { Daemon } from '../daemon.js';
+import { stopSignal, surviveFaults } from '../lifetime.js';
+
+async function run({ config: file }: { config: string }): Promise<void> {
+  const config = loadConfig(file);
+  const log = createLogger(config.log.level);
+  const stopped = stopSignal();
+  const starting = Daemon.start(config, log);
+  // One reload at a time, so that the last file read is the last one saved.
+  let reloads: Promise<unknown> = starting.catch(() => undefined);
+  process.on('SIGHUP', () => {
+    reloads = reloads.then(async () => (await starting).reload());
+  });
+  const daemon = await starting;
+  surviveFaults(log);
+  await stopped;
+  await daemon.stop();
+}
+
+export function register(program: Command): void {
+  program
+    .command('run')
+    .description('run the daemon; SIGHUP reloads its tables, and SIGTERM stops it in order')
+    .requiredOption('-c, --config <file>', 'the configuration, in YAML or JSON')
+    .action(run);
+}

@@ -1,0 +1,124 @@
+import { collectDefaultMetrics, Registry } from 'prom-client';
+import { warningsOf, type Config } from '../config/config.js';
+import { messageOf } from '../errors.js';
+import { Exchange } from '../exchange/exchange.js';
+import { RECOVERY_SPACE, restoreCalls, STOPS_KEY } from '../exchange/recovery.js';
+import type { Service } from '../exchange/service.js';
+import type { Logger } from '../log/logger.js';
+import { exchangeGauges, exchangeMonitor } from '../metrics/exchange.js';
+import { revMonitor } from '../metrics/rev.js';
+import { ServiceIndicator } from '../mtp/transfer.js';
+import { revService } from '../rev/service.js';
+import { callIds } from './ids.js';
+import { overloadDetector } from './overload.js';
+import { createSignalling, type Signalling } from './signalling.js';
+import { openStorage, type Storage } from './storage.js';
+import { Tables } from './tables.js';
+
+/** How long the messages that wait for a commit may delay a stop. */
+const DRAIN_MS = 3000;
+
+/** One node, wired together. */
+export class Daemon {
+  readonly registry = new Registry();
+  readonly storage: Storage;
+  readonly signalling: Signalling;
+  readonly exchange: Exchange;
+
+  private constructor(
+    readonly config: Config,
+    readonly log: Logger,
+    private readonly tables: Tables,
+  ) {
+    const { registry } = this;
+    collectDefaultMetrics({ register: registry });
+    this.storage = openStorage({ dataDir: config.dataDir, settings: config, log, registry });
+    const { clock } = this.storage;
+    const { links, trace, node } = config;
+    this.signalling = createSignalling({ ...node, links, trace, clock, log, registry });
+    this.exchange = this.createExchange();
+    exchangeGauges(registry, this.exchange);
+    this.signalling.onTransfer((transfer) => {
+      if (transfer.si === ServiceIndicator.isup) this.exchange.receive(transfer);
+    });
+  }
+
+  static async start(config: Config, log: Logger): Promise<Daemon> {
+    for (const warning of warningsOf(config)) log.warn({ warning }, 'check the configuration');
+    const daemon = new Daemon(config, log, await new Tables(config).load());
+    try {
+      daemon.recover();
+      daemon.exchange.start();
+      await daemon.signalling.start();
+    } catch (error) {
+      await daemon.stop();
+      throw error;
+    }
+    log.info({ node: config.node.name, pointCode: config.node.pointCode }, 'started');
+    return daemon;
+  }
+
+  /** Reads the tables again. Calls are not touched, and a bad file changes nothing. */
+  async reload(): Promise<void> {
+    try {
+      const { subscribers, tariffs } = await this.tables.load();
+      this.log.info({ subscribers: subscribers.size, tariffs: tariffs.size }, 'tables reloaded');
+    } catch (error) {
+      this.log.error(
+        { reason: messageOf(error) },
+        'tables not reloaded: the old ones stay in force',
+      );
+    }
+  }
+
+  /** Clears the calls in set-up, takes the links down in order, and leaves the rest on disk. */
+  async stop(): Promise<void> {
+    this.exchange.stop();
+    await new Promise<void>((resolve) => {
+      this.storage.journal.afterCommit(resolve);
+      setTimeout(resolve, DRAIN_MS).unref();
+    });
+    await this.signalling.stop();
+    await this.storage.close();
+    this.log.info({ savedCalls: this.exchange.calls.size }, 'stopped');
+  }
+
+  private createExchange(): Exchange {
+    const { config, registry, signalling, tables } = this;
+    const { clock, journal } = this.storage;
+    const links = new Map(config.trunks.map(({ name, link }) => [name, link]));
+    return new Exchange({
+      settings: config,
+      clock,
+      journal,
+      monitor: exchangeMonitor(registry, this.log),
+      services: this.createServices(),
+      routeTo: ({ name, pointCode }) =>
+        signalling.route(links.get(name) ?? [], pointCode, ServiceIndicator.isup),
+      newId: callIds(),
+      tariffOf: (called) => tables.tariffs.find(called),
+      overloaded: overloadDetector(journal),
+    });
+  }
+
+  private createServices(): Service[] {
+    const { config, registry, tables } = this;
+    return [
+      revService({
+        settings: config.rev,
+        subscribers: { find: (number) => tables.subscribers.find(number) },
+        unlistedDecision: config.access.mode === 'auto' ? 'accept' : 'ask',
+        monitor: revMonitor(registry),
+      }),
+    ];
+  }
+
+  private recover(): void {
+    const { storage } = this;
+    const earlier = (storage.kept(RECOVERY_SPACE).get(STOPS_KEY) ?? []) as number[];
+    const stops = storage.lastPulse ? [...earlier, Math.ceil(storage.lastPulse.now)] : earlier;
+    const { restored, orphaned } = restoreCalls(this.exchange, storage.savedCalls(), stops);
+    if (restored > 0) this.log.info({ calls: restored }, 'answered calls restored');
+    if (orphaned > 0) this.log.warn({ calls: orphaned }, 'calls closed: their circuits are gone');
+  }
+}

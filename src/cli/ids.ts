@@ -1,0 +1,8 @@
+import { randomBytes } from 'node:crypto';
+
+/** Call ids that sort by time. The random part keeps nodes, and runs of one node, apart. */
+export function callIds(): () => string {
+  const run = `${Date.now().toString(36)}-${randomBytes(6).toString('hex')}-`;
+  let serial = 0;
+  return () => run + (++serial).toString(36).padStart(7, '0');
+}

@@ -1,0 +1,24 @@
+import type { Config } from '../config/config.js';
+import { loadSubscribers, type SubscriberTable } from '../tables/subscribers.js';
+import { loadTariffs } from '../tables/tariffs.js';
+import type { Tariffs } from '../tariff/tariff.js';
+
+const EMPTY = { size: 0, find: (): undefined => undefined };
+
+/** The tables that the configuration names, as last read. */
+export class Tables {
+  subscribers: SubscriberTable = EMPTY;
+  tariffs: Tariffs = EMPTY;
+
+  constructor(private readonly config: Config) {}
+
+  /** Puts all of them in force together, or, if one is bad, none. */
+  async load(): Promise<this> {
+    const { subscribers, tariffs, node } = this.config;
+    [this.subscribers, this.tariffs] = [
+      subscribers === null ? EMPTY : await loadSubscribers(subscribers, node),
+      tariffs === null ? EMPTY : await loadTariffs(tariffs, node),
+    ];
+    return this;
+  }
+}
