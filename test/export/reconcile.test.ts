@@ -188,7 +188,7 @@ describe('reading', () => {
   });
 
   test.each([
-    [jsonl.slice(0, -9), 'line 2: is not one JSON record'],
+    [jsonl.slice(0, -9), 'line 2: is not one whole record'],
     [jsonl.replace('"v":1', '"v":2'), 'line 1: only records of format 1 are known'],
     [jsonl.replace('"cic":14,', ''), 'line 1: cic is missing'],
     [

@@ -1,10 +1,11 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { parseDuration } from '../../clock/duration.js';
-import { InputError, messageOf } from '../../errors.js';
+import { InputError } from '../../errors.js';
 import { stamp } from '../../export/reconcile/call.js';
 import { readCalls } from '../../export/reconcile/read.js';
 import { reconcile } from '../../export/reconcile/reconcile.js';
 import { REPORTS, summaryOf } from '../../export/reconcile/report.js';
+import { argument } from '../argument.js';
 
 interface Options {
   readonly format: keyof typeof REPORTS;
@@ -14,14 +15,10 @@ interface Options {
   readonly to?: number;
 }
 
-function numberOption(flags: string, help: string, parse: (text: string) => number): Option {
-  return new Option(flags, help).argParser((text) => {
-    try {
-      return parse(text);
-    } catch (error) {
-      throw new InvalidArgumentError(`It ${messageOf(error)}.`);
-    }
-  });
+function durationOption(flags: string, help: string, fallback: string): Option {
+  return new Option(flags, help)
+    .argParser(argument(parseDuration))
+    .default(parseDuration(fallback), fallback);
 }
 
 function moment(text: string): number {
@@ -50,11 +47,9 @@ export function register(program: Command): void {
     .addOption(
       new Option('--format <format>', 'of the list').choices(Object.keys(REPORTS)).default('text'),
     )
-    .addOption(numberOption('--skew <duration>', skew, parseDuration).default(5000, '5s'))
-    .addOption(numberOption('--tolerance <duration>', tolerance, parseDuration).default(1000, '1s'))
-    .addOption(
-      numberOption('--from <time>', 'only calls that began at or after this (UTC)', moment),
-    )
-    .addOption(numberOption('--to <time>', 'only calls that began before this (UTC)', moment))
+    .addOption(durationOption('--skew <duration>', skew, '5s'))
+    .addOption(durationOption('--tolerance <duration>', tolerance, '1s'))
+    .option('--from <time>', 'only calls that began at or after this (UTC)', argument(moment))
+    .option('--to <time>', 'only calls that began before this (UTC)', argument(moment))
     .action(run);
 }

@@ -70,7 +70,10 @@ function parse(file: string, bytes: Buffer, calls: Call[]): void {
     try {
       calls.push(toCall(record()));
     } catch (error) {
-      const problem = error instanceof SyntaxError ? 'is not one JSON record' : messageOf(error);
+      const problem =
+        error instanceof SyntaxError
+          ? 'is not one whole record, as JSON Lines requires'
+          : messageOf(error);
       throw new TableError(file, line, problem);
     }
   };
