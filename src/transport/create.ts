@@ -1,5 +1,6 @@
 import type { Clock } from '../clock/clock.js';
 import { SystemClock } from '../clock/system.js';
+import { messageOf } from '../errors.js';
 import type { Logger } from '../log/logger.js';
 import type { Driver, DriverUser } from './driver.js';
 import type { TransportSettings } from './settings.js';
@@ -8,6 +9,20 @@ import { openTcp } from './tcp/driver.js';
 import type { Transport } from './transport.js';
 import { openUserspace } from './userspace/driver.js';
 import { openUdpCarrier } from './userspace/udp.js';
+
+/** Drivers that call the C library are loaded on demand, so that the others work anywhere. */
+async function loadNative<T>({ kind }: TransportSettings, load: () => Promise<T>): Promise<T> {
+  const advice = 'use transport sctp-udp or tcp';
+  if (process.platform !== 'linux') throw new Error(`${kind} works only on Linux: ${advice}`);
+  try {
+    return await load();
+  } catch (cause) {
+    const problem = `${kind} needs the koffi package, which did not load (${messageOf(cause)})`;
+    throw new Error(`${problem}: install again with optional dependencies, or ${advice}`, {
+      cause,
+    });
+  }
+}
 
 async function openDriver(
   settings: TransportSettings,
@@ -19,8 +34,14 @@ async function openDriver(
       return openTcp(settings, user);
     case 'sctp-udp':
       return openUserspace(settings, user, clock, openUdpCarrier);
-    default:
-      throw new Error(`this build has no ${settings.kind} transport; use sctp-udp or tcp`);
+    case 'sctp-raw': {
+      const { openRawCarrier } = await loadNative(settings, () => import('./userspace/raw.js'));
+      return openUserspace(settings, user, clock, openRawCarrier);
+    }
+    case 'sctp': {
+      const { openKernel } = await loadNative(settings, () => import('./kernel/driver.js'));
+      return openKernel(settings, user);
+    }
   }
 }
 
