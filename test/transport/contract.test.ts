@@ -1,7 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { freePort, numbered, Recorder, started, until } from './support.js';
 
-describe.each(['tcp', 'sctp-udp'])('%s', (transport) => {
+// The interoperability tests run this file again where the other two transports can work.
+const TRANSPORTS = process.env.TEST_TRANSPORTS?.split(',') ?? ['tcp', 'sctp-udp'];
+
+describe.each(TRANSPORTS)('%s', (transport) => {
   async function pair(keys = {}, serverUser = new Recorder()) {
     const address = `127.0.0.1:${await freePort(transport)}`;
     const server = await started({ transport, listen: address }, serverUser);

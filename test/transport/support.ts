@@ -14,7 +14,7 @@ export function settingsOf(keys: object) {
 }
 
 export async function freePort(kind = 'tcp') {
-  const socket = kind === 'sctp-udp' ? createSocket('udp4').bind(0) : createServer().listen(0);
+  const socket = kind.startsWith('sctp-') ? createSocket('udp4').bind(0) : createServer().listen(0);
   await once(socket, 'listening');
   const { port } = socket.address() as { port: number };
   await once(socket.close(), 'close');

@@ -1,0 +1,39 @@
+import { vi } from 'vitest';
+
+/** A program running in a network namespace or in the guest. */
+export abstract class Program {
+  /** Standard output and standard error so far. */
+  output = '';
+  /** The exit status, or null if a signal ended it. */
+  abstract readonly exited: Promise<number | null>;
+
+  /** Resolves once the program has ended. */
+  abstract kill(signal?: NodeJS.Signals): Promise<unknown>;
+
+  async prints(pattern: RegExp) {
+    await vi.waitFor(
+      () => {
+        if (!pattern.test(this.output)) throw new Error(`no ${pattern} in:\n${this.output}`);
+      },
+      { timeout: 120_000 },
+    );
+  }
+
+  /** Waits for the end, and gives the output. Throws it if the program failed. */
+  async succeeds() {
+    const status = await this.exited;
+    if (status !== 0) throw new Error(`exit status ${status}:\n${this.output}`);
+    return this.output;
+  }
+}
+
+/** Somewhere to run programs. */
+export interface Host {
+  /** Its address on the test's network. */
+  readonly address: string;
+  /** A folder that both it and the test can write to. */
+  readonly folder: string;
+  start(command: string[]): Program;
+  /** Opens a port on the test's own loopback that leads to this host's `address` and `port`. */
+  forward(port: number): Promise<number>;
+}
