@@ -14,5 +14,7 @@ export interface AocSubscription {
 }
 
 export interface AocDirectory {
+  /** Some row gives advice on every call. Otherwise most calls need no look-up. */
+  readonly hasAoc?: boolean;
   find(number: PartyNumber): AocSubscription | undefined;
 }

@@ -1,4 +1,4 @@
-import { AOC_TYPES, type AocSubscription } from '../aoc/subscription.js';
+import { AOC_TYPES, type AocDirectory, type AocSubscription } from '../aoc/subscription.js';
 import { BEARERS, type Bearer } from '../isup/bearer.js';
 import type { PartyNumber } from '../isup/number.js';
 import type { Subscriber } from '../rev/subscribers.js';
@@ -17,7 +17,7 @@ const CASES = ['A', 'B', 'C', 'D'] as const;
 type Subscription = Subscriber & AocSubscription;
 
 /** Serves as the directory of both REV and AOC. */
-export interface SubscriberTable {
+export interface SubscriberTable extends AocDirectory {
   /** Distinct numbers and prefixes. */
   readonly size: number;
   find(number: PartyNumber): Subscription | undefined;
@@ -86,9 +86,11 @@ export async function loadSubscribers(
   const byLine: Subscription[] = [];
   const shared = sharedSubscriptions();
   let size = 0;
+  let hasAoc = false;
   await readTable(file, COLUMNS, (row, line) => {
     const earlier = lines.add(row.number, line);
     byLine[line] = shared(row);
+    hasAoc ||= row.aoc !== '';
     if (earlier === 0) size++;
     else if (byLine[earlier] !== byLine[line]) {
       throw new RangeError(
@@ -96,5 +98,5 @@ export async function loadSubscribers(
       );
     }
   });
-  return { size, find: (wanted) => byLine[lines.find(wanted)] };
+  return { size, hasAoc, find: (wanted) => byLine[lines.find(wanted)] };
 }

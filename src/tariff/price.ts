@@ -25,7 +25,12 @@ export function priceCharges(
   });
 }
 
-function withAttempt(record: CallRecord, tariff: Tariff, card: string | null): CallRecord {
+function withAttempt(
+  record: CallRecord,
+  tariff: Tariff,
+  card: string | null,
+  divertedBy: string | null,
+): CallRecord {
   // A caller who asks for case A has not agreed to pay anything.
   const collect = record.rev.some((request) => request.case === 'A');
   if (record.seizedAt === null || record.missing.length > 0 || collect) return record;
@@ -33,18 +38,19 @@ function withAttempt(record: CallRecord, tariff: Tariff, card: string | null): C
   if (!cost) return record;
   const { currency } = tariff;
   const payer = card === null ? 'calling' : 'card';
-  const [number, amount] = [card ?? record.calling, formatAmount(cost, currency)];
+  const [number, amount] = [card ?? divertedBy ?? record.calling, formatAmount(cost, currency)];
   return { ...record, attempt: { payer, number, billedBy: 'originating', currency, amount } };
 }
 
-/** The record with its amounts, by the called number's tariff. `card` is the ledger's. */
+/** The record with its amounts, by the called number's tariff. The last two are the ledger's. */
 export function priceRecord(
   record: CallRecord,
   tariff: Tariff | null | undefined,
   card: string | null = null,
+  divertedBy: string | null = null,
 ): CallRecord {
   if (!tariff) return record;
-  if (record.answeredAt === null) return withAttempt(record, tariff, card);
+  if (record.answeredAt === null) return withAttempt(record, tariff, card, divertedBy);
   return {
     ...record,
     charges: priceCharges(record.charges, tariff, Date.parse(record.answeredAt)),

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { revgate } from '../support/cli.js';
+import { tableFile } from '../tables/files.js';
 
 const TARIFFS = fileURLToPath(new URL('../../config/tariffs.csv', import.meta.url));
 const rate = (...args) => revgate(['rate', '--tariffs', TARIFFS, ...args]);
@@ -42,4 +43,11 @@ test.each([
   [['44', '1s', '--tariffs', 'absent.csv'], 'cannot read absent.csv'],
 ])('%j is wrong usage', (args, message) => {
   expect(rate(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+});
+
+test("takes a node's tariffs and country code from its configuration", () => {
+  const keys = { node: { name: 'paris', pointCode: 1, countryCode: 353 }, tariffs: TARIFFS };
+  const config = tableFile(JSON.stringify(keys), 'revgate.json');
+  const { stdout } = revgate(['rate', '01 234 5678', '1h', '--config', config, '--json']);
+  expect(JSON.parse(stdout)).toMatchObject({ prefix: '353', amount: '0.500' });
 });

@@ -1,6 +1,7 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { formatDuration, parseDuration } from '../../clock/duration.js';
-import { InputError, messageOf } from '../../errors.js';
+import { loadConfig } from '../../config/config.js';
+import { InputError } from '../../errors.js';
 import { Nature, type PartyNumber } from '../../isup/number.js';
 import { parsePattern } from '../../tables/numbers.js';
 import { loadTariffs } from '../../tables/tariffs.js';
@@ -8,6 +9,7 @@ import { formatAmount } from '../../tariff/amount.js';
 import { costAt } from '../../tariff/cost.js';
 import { explain, type Item } from '../../tariff/explain.js';
 import type { Tariff, Tariffs } from '../../tariff/tariff.js';
+import { argument } from '../argument.js';
 
 interface Options {
   readonly tariffs?: string;
@@ -29,16 +31,6 @@ interface Quote {
 }
 
 const LABELS = { setup: 'set-up', uus: 'user-to-user', basic: 'call' } as const;
-
-function argument<T>(parse: (text: string) => T): (text: string) => T {
-  return (text) => {
-    try {
-      return parse(text.trim());
-    } catch (error) {
-      throw new InvalidArgumentError(`It ${messageOf(error)}.`);
-    }
-  };
-}
 
 function calledNumber(text: string): PartyNumber {
   const { digits, plus, prefix } = parsePattern(text);
@@ -77,9 +69,12 @@ function count(text: string): number {
 }
 
 async function tariffsOf(options: Options): Promise<Tariffs> {
-  const file = options.tariffs;
+  const config = options.config === undefined ? undefined : loadConfig(options.config);
+  const file = options.tariffs ?? config?.tariffs;
   if (!file) throw new InputError('give --tariffs FILE, or a --config FILE that names tariffs');
-  return loadTariffs(file, { countryCode: options.countryCode ?? null });
+  return loadTariffs(file, {
+    countryCode: options.countryCode ?? config?.node.countryCode ?? null,
+  });
 }
 
 function quoteOf(
@@ -139,7 +134,7 @@ export function register(program: Command): void {
     )
     .argument('<duration>', 'such as 90s, 1m30s or 1:30', argument(duration))
     .option('--tariffs <file>', 'the tariff table')
-    .option('--config <file>', "take a node's tariffs and country code")
+    .option('-c, --config <file>', "take a node's tariffs and country code")
     .option('--country-code <code>', 'the country of national numbers', argument(countryCode))
     .option('--at <time>', 'the moment of the answer (default: now)', argument(moment))
     .option('--uus-octets <count>', 'user-to-user information', argument(count))
