@@ -1,0 +1,66 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { isIP } from 'node:net';
+import type { FastifyRequest } from 'fastify';
+import type { App } from './app.js';
+import { HttpError } from './problem.js';
+import type { HttpSettings } from './settings.js';
+
+/** Basic makes a browser ask for the token, which is how the console gets it. */
+const CHALLENGES = ['Bearer realm="revgate"', 'Basic realm="revgate", charset="UTF-8"'];
+
+function digest(text: string): Buffer {
+  return createHash('sha256').update(text).digest();
+}
+
+/** The bearer token, or the password of Basic authentication under any user name. */
+function credentialOf({ headers }: FastifyRequest): string {
+  const [scheme = '', value = ''] = (headers.authorization ?? '').split(/ +/);
+  if (scheme.toLowerCase() === 'bearer') return value;
+  if (scheme.toLowerCase() !== 'basic') return '';
+  const pair = Buffer.from(value, 'base64').toString();
+  return pair.slice(pair.indexOf(':') + 1);
+}
+
+/** Only a browser sends these headers, and a page cannot forge them. */
+function isCrossOrigin({ headers, method, routeOptions }: FastifyRequest): boolean {
+  const { origin, host } = headers;
+  const site = headers['sec-fetch-site'];
+  if (site === 'same-origin') return false;
+  if (origin !== undefined) return origin !== `http://${host}` && origin !== `https://${host}`;
+  if (site === undefined || site === 'none') return false;
+  // Another site may link to the console.
+  return !(
+    method === 'GET' &&
+    routeOptions.url === '/' &&
+    headers['sec-fetch-dest'] === 'document'
+  );
+}
+
+/** A page whose name has been pointed at loopback is same-origin, but its name gives it away. */
+function mayBeRebound({ hostname }: FastifyRequest): boolean {
+  const name = hostname.toLowerCase().replace(/^\[(.*)\]$/, '$1');
+  return name !== '' && name !== 'localhost' && isIP(name) === 0;
+}
+
+/** Decides who may ask, before a body is read. It goes by the matched route, never the raw URL. */
+export function guardRequests(app: App, { token, publicMetrics }: HttpSettings): void {
+  const open = new Set(['/healthz', '/readyz', ...(publicMetrics ? ['/metrics'] : [])]);
+  const expected = token === null ? null : digest(token);
+  app.addHook('onRequest', async (request, reply) => {
+    reply.headers({ 'x-content-type-options': 'nosniff', 'cache-control': 'no-store' });
+    if (open.has(request.routeOptions.url ?? '')) return;
+    if (isCrossOrigin(request)) {
+      const message = 'a page on another origin may not use this interface';
+      throw new HttpError(403, 'crossOrigin', message, { field: 'origin' });
+    }
+    if (expected === null) {
+      if (!mayBeRebound(request)) return;
+      const message = 'without http.token, host must be localhost or an IP address';
+      throw new HttpError(403, 'unknownHost', message, { field: 'host' });
+    }
+    if (timingSafeEqual(digest(credentialOf(request)), expected)) return;
+    reply.header('www-authenticate', CHALLENGES);
+    const message = 'authorization must be "Bearer" and the value of http.token';
+    throw new HttpError(401, 'unauthorized', message, { field: 'authorization' });
+  });
+}

@@ -1,0 +1,52 @@
+import type { Registry } from 'prom-client';
+import { Type } from 'typebox';
+import type { App } from '../app.js';
+
+export interface HealthSources {
+  readonly signalling: { readonly active: boolean };
+  readonly exchange: { readonly journal: { readonly healthy: boolean } };
+  readonly registry: Registry;
+}
+
+const tags = ['health'];
+const Readiness = Type.Object({ ready: Type.Boolean(), reasons: Type.Array(Type.String()) });
+
+export function registerHealthRoutes(app: App, sources: HealthSources): void {
+  const { signalling, exchange, registry } = sources;
+  const alive = {
+    tags,
+    operationId: 'alive',
+    summary: 'The process is alive',
+    security: [],
+    response: { 200: Type.Object({ alive: Type.Boolean() }) },
+  };
+  app.get('/healthz', { schema: alive }, () => ({ alive: true }));
+
+  const ready = {
+    tags,
+    operationId: 'ready',
+    summary: 'A link is active, and records can be stored',
+    security: [],
+    response: { 200: Readiness, 503: Readiness },
+  };
+  app.get('/readyz', { schema: ready }, (_request, reply) => {
+    const reasons = [
+      ...(signalling.active ? [] : ['no link is active']),
+      ...(exchange.journal.healthy ? [] : ['the journal cannot be written']),
+    ];
+    reply.code(reasons.length === 0 ? 200 : 503);
+    return { ready: reasons.length === 0, reasons };
+  });
+
+  const metrics = {
+    tags,
+    operationId: 'metrics',
+    summary: 'Metrics for Prometheus',
+    produces: ['text/plain'],
+    response: { 200: Type.String() },
+  };
+  app.get('/metrics', { schema: metrics }, (_request, reply) => {
+    reply.type(registry.contentType);
+    return registry.metrics();
+  });
+}
