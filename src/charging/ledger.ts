@@ -1,3 +1,4 @@
+import { formatStamp } from '../clock/stamp.js';
 import type { PartyNumber } from '../isup/number.js';
 import type { CallRecord, Charge, Flag, RevEntry, Side } from './record.js';
 
@@ -119,7 +120,7 @@ export function chargesOf(ledger: Ledger, durationMs: number): Charge[] {
 }
 
 export function stampOf(ledger: Ledger, at: number | null): string | null {
-  return at === null ? null : new Date(ledger.utcOffset + Math.round(at)).toISOString();
+  return at === null ? null : formatStamp(ledger.utcOffset + Math.round(at));
 }
 
 export function closeLedger(ledger: Ledger, keeper: Keeper, ending: Ending): CallRecord {

@@ -19,8 +19,8 @@ import {
 
 const cic = integer(0, 4095);
 
-function cicRange(range: string): number[] {
-  const [first, last = first, ...extra] = range.split(/[-–]/).map(cic);
+function cicRange(range: string, place: Place): number[] {
+  const [first, last = first, ...extra] = range.split(/[-–]/).map((end) => cic(end, place));
   if (first === undefined || last === undefined || last < first || extra.length > 0) {
     throw new RangeError('is backwards');
   }
@@ -28,10 +28,12 @@ function cicRange(range: string): number[] {
 }
 
 /** Reads `1-15, 17-31`, or a list of such ranges. */
-export function cics(value: unknown): readonly number[] {
+export function cics(value: unknown, place: Place): readonly number[] {
   try {
     const ranges = [value].flat().flatMap((item) => text(item).split(/[,;]/));
-    return [...new Set(ranges.flatMap(cicRange))].sort((one, other) => one - other);
+    return [...new Set(ranges.flatMap((range) => cicRange(range, place)))].sort(
+      (one, other) => one - other,
+    );
   } catch {
     throw new RangeError('must be CICs from 0 to 4095 in rising ranges, such as "1-15, 17-31"');
   }
@@ -55,6 +57,8 @@ function names(value: unknown, place: Place): readonly string[] {
   throw new RangeError('must name at least one link');
 }
 
+const revMode = oneOf('transfer', 'no-transfer');
+
 const trunk = section({
   name: required(name),
   link: required(names),
@@ -63,6 +67,7 @@ const trunk = section({
   international: defaulted(flag, false),
   resetOnStart: defaulted(flag, true),
   passAlong: defaulted(flag, false),
+  revMode: optional(revMode),
   minDigits: defaulted(integer(1, 32), 1),
 });
 
@@ -94,7 +99,7 @@ export const EXCHANGE_SCHEMA = {
   calls: { maxDuration: defaulted(timeout, '24h') },
   isup: { timers: isupTimers },
   rev: {
-    mode: defaulted(oneOf('transfer', 'no-transfer'), 'transfer'),
+    mode: defaulted(revMode, 'transfer'),
     subscription: defaulted(flag, true),
     timers: {
       callingReqActive: defaulted(timeout, '30s'),

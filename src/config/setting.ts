@@ -71,7 +71,7 @@ export function flag(value: unknown): boolean {
   throw new RangeError('must be true or false');
 }
 
-export function integer(min: number, max: number): (value: unknown) => number {
+export function integer(min: number, max: number): Format<number> {
   return (value) => {
     const number = /^\d+$/.test(text(value)) ? Number(text(value)) : NaN;
     if (number >= min && number <= max) return number;

@@ -1,4 +1,4 @@
-import type { Side } from '../charging/record.js';
+import type { RevMode, Side } from '../charging/record.js';
 import type { Timers } from '../isup/timers.js';
 
 /** In a route, the softswitch's side of this exchange. */
@@ -18,6 +18,8 @@ export interface TrunkSettings {
   readonly resetOnStart: boolean;
   /** Send components in a PAM instead of a bare FAC. */
   readonly passAlong: boolean;
+  /** What has been agreed with this peer, where that is not the node's own mode. */
+  readonly revMode: RevMode | null;
   /** An incoming number without the end-of-pulsing signal is complete at this length. */
   readonly minDigits: number;
 }

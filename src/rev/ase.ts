@@ -100,7 +100,8 @@ export abstract class Ase implements CallPart {
   }
 
   protected get transfers(): boolean {
-    return this.environment.settings.mode === 'transfer';
+    const agreed = this.call.trunkToward(this.outward)?.revMode;
+    return (agreed ?? this.environment.settings.mode) === 'transfer';
   }
 
   protected enter(state: RevState): void {

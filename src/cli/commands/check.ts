@@ -31,6 +31,7 @@ function topologyRows({ links, trunks, routes }: Config): Row[] {
       trunk.international && 'international',
       trunk.resetOnStart && 'reset on start',
       trunk.passAlong && 'pass-along',
+      trunk.revMode && `${trunk.revMode} mode`,
       trunk.minDigits > 1 && `at least ${trunk.minDigits} digits`,
     ]),
     ...routes.map(({ from, prefix, to, charging, rev }): Row => [
