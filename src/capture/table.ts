@@ -24,8 +24,19 @@ export class Table<K, V> {
     this.entries.delete(key);
   }
 
+  /** Deletes an entry, if there is one, as if it had made way for another. */
+  forget(key: K): void {
+    const entry = this.entries.get(key);
+    this.entries.delete(key);
+    if (entry) this.forgotten(entry.value);
+  }
+
+  *values(): Generator<V> {
+    for (const { value } of this.entries.values()) yield value;
+  }
+
   forgetAll(): void {
-    for (const { value } of this.entries.values()) this.forgotten(value);
+    for (const value of this.values()) this.forgotten(value);
     this.entries.clear();
   }
 

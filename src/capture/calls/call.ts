@@ -1,0 +1,156 @@
+import {
+  closeLedger,
+  openLedger,
+  raiseFlag,
+  type Ending,
+  type Keeper,
+  type Ledger,
+} from '../../charging/ledger.js';
+import type { CallRecord, Side } from '../../charging/record.js';
+import { noteMessage } from '../../charging/signalled.js';
+import { calledAddress, callingNumber } from '../../isup/address.js';
+import { causeOf } from '../../isup/cause.js';
+import { isAnswer, type Message } from '../../isup/message.js';
+import type { Transfer } from '../../mtp/transfer.js';
+import { RevObserver } from '../../rev/observer.js';
+import { operationOf } from '../../rev/operations.js';
+import { componentsOf } from '../../rose/remote-operations.js';
+
+/** One ISUP message as it was captured. */
+export interface Sighting {
+  readonly utcMs: number;
+  /** How often the capture's time stamps have stepped back so far. */
+  readonly clockSteps: number;
+  readonly transfer: Transfer;
+  readonly cic: number;
+  readonly message: Message;
+}
+
+const MONITOR: Keeper = { node: null, role: 'monitor', side: null };
+
+/** The messages that only one side of a call sends. */
+const SENDERS: Partial<Record<Message['type'], Side>> = {
+  IAM: 'originating',
+  SAM: 'originating',
+  COT: 'originating',
+  ACM: 'destination',
+  CON: 'destination',
+  ANM: 'destination',
+};
+
+/** Which side sent a message, where the message itself shows it. */
+export function senderOf(message: Message): Side | undefined {
+  return SENDERS[message.type];
+}
+
+function requesterIn(message: Message): Side | undefined {
+  for (const component of componentsOf(message)) {
+    const operation = component.type === 'invoke' && operationOf(component.operation);
+    if (operation) return operation === 'rEVCalledRequest' ? 'destination' : 'originating';
+  }
+  return undefined;
+}
+
+/** One call, from the first of its messages that the capture holds. */
+export class Call {
+  readonly ledger: Ledger;
+  /** Set by the first REL or reset, after which nothing changes the account. */
+  ending: Ending | null = null;
+  /** A message has come back, so that the IAM can no longer be crossed. */
+  acknowledged = false;
+  /** The call's latest message, when it was last known to be up. It never moves back. */
+  latestMs: number;
+  /** A message that comes before any answer has been seen, so an answer would be seen too. */
+  private seenInSetUp = false;
+  private readonly clockSteps: number;
+  private readonly rev: RevObserver;
+
+  constructor(id: string, { utcMs, clockSteps, cic, message }: Sighting) {
+    const iam = message.type === 'IAM';
+    this.latestMs = utcMs;
+    this.clockSteps = clockSteps;
+    this.ledger = openLedger({
+      id,
+      opc: null,
+      dpc: null,
+      cic,
+      calling: iam ? callingNumber(message) : null,
+      called: iam ? calledAddress(message) : null,
+      utcOffset: 0,
+      seizedAt: iam ? utcMs : null,
+    });
+    this.rev = new RevObserver(this.ledger);
+  }
+
+  /** False if the message came from the side that cannot send it. */
+  see(sighting: Sighting): boolean {
+    const { transfer, message } = sighting;
+    const { ledger } = this;
+    const sender = this.sideOf(transfer, message);
+    const expected = senderOf(message);
+    if (expected && expected !== sender) return false;
+    const at = this.advance(sighting);
+    const answered = ledger.answeredAt !== null || !(this.seenInSetUp || expected);
+    if (expected) this.seenInSetUp = true;
+    if (sender === 'destination') this.acknowledged = true;
+    if (isAnswer(message)) ledger.answeredAt ??= at;
+    noteMessage(ledger, message);
+    if (ledger.seizedAt === null && isAnswer(message)) this.recoverCaseA(message, at);
+    if (sender) this.rev.see(message, sender, at, answered);
+    if (message.type === 'REL') {
+      const releasedBy = sender && (sender === 'originating' ? 'calling' : 'called');
+      this.end(at, false, causeOf(message), releasedBy);
+    }
+    return true;
+  }
+
+  reset(sighting: Sighting): void {
+    if (this.ending) return;
+    raiseFlag(this.ledger, 'reset');
+    this.end(this.advance(sighting), false, null, 'network');
+  }
+
+  close(): CallRecord {
+    const ending = this.ending ?? this.end(this.latestMs, true, null, null);
+    this.rev.close(ending.at);
+    if (this.ledger.called?.digits === '') this.ledger.called = null;
+    return closeLedger(this.ledger, MONITOR, ending);
+  }
+
+  /** The time that a step hides cannot be known, so it is flagged and not billed. */
+  private advance({ utcMs, clockSteps }: Sighting): number {
+    if (clockSteps !== this.clockSteps) raiseFlag(this.ledger, 'clock-stepped');
+    return (this.latestMs = Math.max(this.latestMs, utcMs));
+  }
+
+  private end(
+    at: number,
+    missed: boolean,
+    cause: number | null,
+    releasedBy: Ending['releasedBy'],
+  ): Ending {
+    return (this.ending = { at, missed, cause, releasedBy, answerUnknown: !this.seenInSetUp });
+  }
+
+  /** Null until some message shows which point code called the other. */
+  private sideOf({ opc, dpc }: Transfer, message: Message): Side | null {
+    const { ledger } = this;
+    if (ledger.opc !== null) return opc === ledger.opc ? 'originating' : 'destination';
+    const sender = senderOf(message) ?? requesterIn(message);
+    if (!sender) return null;
+    ledger.opc = sender === 'originating' ? opc : dpc;
+    ledger.dpc = sender === 'originating' ? dpc : opc;
+    return sender;
+  }
+
+  /** An answer that grants case A shows that the missed IAM asked for it. */
+  private recoverCaseA(answer: Message, at: number): void {
+    const { requests } = this.rev;
+    for (const component of componentsOf(answer)) {
+      if (component.type !== 'returnResult' || requests.all.length > 0) continue;
+      if (operationOf(component.operation) !== 'rEVCallingReqSetup') continue;
+      const argument = { transferRequested: true, number: null, partialCallOnly: false };
+      requests.open('A', component.invokeId, argument, at);
+    }
+  }
+}

@@ -1,0 +1,156 @@
+import type { Ledger } from '../../charging/ledger.js';
+import type { CallRecord } from '../../charging/record.js';
+import type { Transfer } from '../../mtp/transfer.js';
+import { hashOf } from '../hash.js';
+import { COPY_WINDOW_MS } from '../layers/copies.js';
+import { Call, senderOf, type Sighting } from './call.js';
+
+/** Two IAMs cross only while the first still waits for its ACM: T7 at its longest. */
+const DUAL_SEIZURE_WINDOW_MS = 30_000;
+/** Messages that cross a release have all arrived by the time it would be repeated (T1). */
+const CROSSING_WINDOW_MS = 15_000;
+/** An exchange that gets an RLC for a call in progress sends REL at once (Q.764 2.9.5.1). */
+const REACTION_MS = 2000;
+
+/** What became of a call. Only `complete` ones were seen from the IAM to the RLC. */
+export type Fate = 'complete' | 'released' | 'reset' | 'unfinished' | 'begunBefore';
+
+/** Why a message belongs to no call. */
+export type Stray = 'repeatedIam' | 'wrongSide' | 'idle';
+
+export interface CircuitListener {
+  /** Each message of a call, before the call is closed or withdrawn. */
+  message(ledger: Ledger, sighting: Sighting): void;
+  stray(sighting: Sighting, why: Stray): void;
+  closed(record: CallRecord, ledger: Ledger, fate: Fate): void;
+  /** The attempt gave way in a dual seizure. Its exchange repeats it, so it has no record. */
+  withdrawn(ledger: Ledger): void;
+}
+
+/** Q.764 2.9.1.4: the exchange with the higher point code controls the even circuits. */
+function controls({ opc, dpc }: Transfer, cic: number): boolean {
+  return opc > dpc === (cic % 2 === 0);
+}
+
+/** Tells where one call on a circuit ends and the next begins, though messages be missing. */
+export class Circuit {
+  private call: Call | null = null;
+  /** In a dual seizure, the attempt that should give way. */
+  private rival: Call | null = null;
+  private iamHash = 0;
+  /** An RLC came though no REL had been seen. */
+  private doubtedAt: number | null = null;
+  /** Until then, what comes may belong to the last call. Null if the circuit's past is unknown. */
+  private settledAt: number | null = null;
+  private latestStartMs = -1;
+  private repeatedStarts = 0;
+
+  /** `name` tells this circuit from all others. */
+  constructor(
+    private readonly name: string,
+    private readonly listener: CircuitListener,
+  ) {}
+
+  /** Takes any message that belongs in a call. */
+  see(sighting: Sighting): void {
+    const { utcMs, message } = sighting;
+    if (this.doubtedAt !== null && utcMs - this.doubtedAt > REACTION_MS) this.close();
+    if (message.type === 'IAM') return this.seized(sighting);
+    const call = this.callFor(sighting);
+    if (!call) return this.listener.stray(sighting, 'idle');
+    this.doubtedAt = null;
+    if (message.type === 'RLC') return this.cleared(call, sighting);
+    if (call.ending || call.see(sighting)) this.listener.message(call.ledger, sighting);
+    else this.listener.stray(sighting, 'wrongSide');
+  }
+
+  /** True if the reset ended a call. */
+  reset(sighting: Sighting): boolean {
+    if (this.doubtedAt !== null) this.close();
+    const { call } = this;
+    this.settledAt = sighting.utcMs + CROSSING_WINDOW_MS;
+    if (!call) return false;
+    call.reset(sighting);
+    this.listener.message(call.ledger, sighting);
+    this.close();
+    return true;
+  }
+
+  /** Closes the call, if there is one, as far as it was seen. */
+  close(cleared = false): void {
+    const { call } = this;
+    this.withdrawRival();
+    this.call = this.doubtedAt = null;
+    if (!call) return;
+    this.settledAt ??= 0;
+    const record = call.close();
+    this.listener.closed(record, call.ledger, fateOf(record, cleared));
+  }
+
+  private seized(iam: Sighting): void {
+    const { utcMs, transfer, cic } = iam;
+    const hash = hashOf(transfer.opc, transfer.data);
+    const { call } = this;
+    const waitedMs = call && !call.acknowledged && !call.ending ? utcMs - call.latestMs : Infinity;
+    // Where a capture does not tell its links apart, an STP's copy of the IAM gets this far.
+    if (Math.abs(waitedMs) <= COPY_WINDOW_MS && hash === this.iamHash) {
+      return this.listener.stray(iam, 'repeatedIam');
+    }
+    const crosses =
+      Math.abs(waitedMs) <= DUAL_SEIZURE_WINDOW_MS && call?.ledger.dpc === transfer.opc;
+    if (!crosses || this.rival) this.close();
+    const attempt = this.open(iam);
+    attempt.see(iam);
+    this.listener.message(attempt.ledger, iam);
+    this.iamHash = hash;
+    if (!this.call) this.call = attempt;
+    else if (controls(transfer, cic)) [this.call, this.rival] = [attempt, this.call];
+    else this.rival = attempt;
+  }
+
+  /** The call that a message other than an IAM belongs to, which it may be the first sign of. */
+  private callFor(sighting: Sighting): Call | null {
+    const { utcMs, transfer, message } = sighting;
+    const sender = senderOf(message);
+    if (this.rival && sender) {
+      const forRival =
+        (sender === 'originating' ? transfer.opc : transfer.dpc) === this.rival.ledger.opc;
+      if (sender === 'originating') return forRival ? this.rival : this.call;
+      // The answer shows who won, even where the exchanges share out control in another way.
+      if (forRival) [this.call, this.rival] = [this.rival, this.call];
+      this.withdrawRival();
+    }
+    const isSetUp = sender === 'destination';
+    if (isSetUp && this.call?.ending && utcMs > this.call.ending.at + CROSSING_WINDOW_MS)
+      this.close();
+    if (this.call) return this.call;
+    if (message.type === 'RLC' && this.settledAt !== null) this.settledAt = 0;
+    const begins = this.settledAt === null || (isSetUp && utcMs >= this.settledAt);
+    return begins ? (this.call = this.open(sighting)) : null;
+  }
+
+  private cleared(call: Call, rlc: Sighting): void {
+    this.listener.message(call.ledger, rlc);
+    this.settledAt = 0;
+    if (call.ending) this.close(true);
+    else this.doubtedAt = rlc.utcMs;
+  }
+
+  private withdrawRival(): void {
+    if (this.rival) this.listener.withdrawn(this.rival.ledger);
+    this.rival = null;
+  }
+
+  /** The id is the time and the circuit, with a count where the time has not moved on. */
+  private open(first: Sighting): Call {
+    const suffix = first.utcMs > this.latestStartMs ? '' : `-${++this.repeatedStarts}`;
+    this.latestStartMs = Math.max(this.latestStartMs, first.utcMs);
+    return new Call(`${first.utcMs}-${this.name}${suffix}`, first);
+  }
+}
+
+function fateOf({ missing, flags }: CallRecord, cleared: boolean): Fate {
+  if (missing.length > 0) return missing.includes('start') ? 'begunBefore' : 'unfinished';
+  if (flags.includes('reset')) return 'reset';
+  return cleared ? 'complete' : 'released';
+}

@@ -1,0 +1,157 @@
+import type { Ledger } from '../../charging/ledger.js';
+import type { CallRecord } from '../../charging/record.js';
+import { DecodeError } from '../../errors.js';
+import { decodeCic, decodeMessage } from '../../isup/codec.js';
+import type { MessageType } from '../../isup/formats.js';
+import { octetOf, type Message } from '../../isup/message.js';
+import { P } from '../../isup/parameters.js';
+import { MAX_GROUP, spanOf, statusOf } from '../../isup/range.js';
+import type { Transfer } from '../../mtp/transfer.js';
+import { Table } from '../table.js';
+import type { Tally } from '../tally.js';
+import type { Sighting } from './call.js';
+import { Circuit, type CircuitListener, type Fate, type Stray } from './circuit.js';
+
+const MAX_CIRCUITS = 1 << 20;
+const MAX_RELATIONS = 1 << 14;
+const CICS = 4096;
+const POINT_CODES = 2 ** 24;
+/** Packets from several interfaces are often stored a little out of order. */
+const CLOCK_JITTER_MS = 2000;
+const HARDWARE_FAILURE = 1;
+
+/** Messages about circuits or the user part, which say nothing of any call. */
+const SUPERVISION = new Set<MessageType>([
+  ...(['RSC', 'GRS', 'GRA', 'BLO', 'BLA', 'UBL', 'UBA', 'CGB', 'CGBA', 'CGU', 'CGUA'] as const),
+  ...(['CQM', 'CQR', 'CCR', 'LPA', 'UCIC', 'UPT', 'UPA'] as const),
+]);
+
+const STRAYS: Record<Stray, string> = {
+  repeatedIam: 'repeated IAM',
+  wrongSide: 'ISUP message from the wrong side of its call',
+  idle: 'ISUP message outside any call',
+};
+
+export interface MonitorUser {
+  /** A call is over, or the capture is. */
+  record(record: CallRecord, ledger: Ledger): void;
+  /** Each message, with the ledger of the call that it belongs to. A reset may come with several. */
+  message?(sighting: Sighting, ledger: Ledger | null): void;
+  /** An attempt gave way in a dual seizure, and gets no record. */
+  withdrawn?(ledger: Ledger): void;
+}
+
+/** Two point codes of one network, which share a set of circuits. */
+interface Relation {
+  readonly name: string;
+  readonly firstKey: number;
+}
+
+/** For each circuit from the message's own on, whether the message clears its call. */
+function resetBy(message: Message): readonly boolean[] {
+  if (message.type === 'RSC') return [true];
+  // Q.764 2.9.3.3: a group reset for more circuits than this is discarded.
+  if (message.type === 'GRS' && spanOf(message) <= MAX_GROUP) {
+    return Array.from({ length: spanOf(message) }, () => true);
+  }
+  const kind = octetOf(message, P.circuitGroupSupervisionMessageType) & 3;
+  return message.type === 'CGB' && kind === HARDWARE_FAILURE ? statusOf(message) : [];
+}
+
+/** The passive observer: follows every circuit in a stream of ISUP messages. Never throws. */
+export class Monitor {
+  readonly messages = new Map<MessageType, { count: number }>();
+  readonly calls: Record<Fate | 'withdrawn', number> = {
+    complete: 0,
+    released: 0,
+    reset: 0,
+    begunBefore: 0,
+    unfinished: 0,
+    withdrawn: 0,
+  };
+  clockSteps = 0;
+  private latestMs = 0;
+  private relationCount = 0;
+  private readonly relations = new Table<number, Relation>(MAX_RELATIONS);
+  private readonly circuits = new Table<number, Circuit>(MAX_CIRCUITS, (old) => old.close());
+  private readonly listener: CircuitListener;
+
+  constructor(
+    private readonly tally: Tally,
+    private readonly user: MonitorUser,
+  ) {
+    this.listener = {
+      message: (ledger, sighting) => user.message?.(sighting, ledger),
+      stray: (sighting, why) => {
+        tally.skip(STRAYS[why]);
+        if (why !== 'repeatedIam') user.message?.(sighting, null);
+      },
+      closed: (record, ledger, fate) => {
+        this.calls[fate]++;
+        user.record(record, ledger);
+      },
+      withdrawn: (ledger) => {
+        this.calls.withdrawn++;
+        user.withdrawn?.(ledger);
+      },
+    };
+  }
+
+  see(transfer: Transfer, utcMs: number): void {
+    const { opc, dpc, ni, data } = transfer;
+    if (opc >= POINT_CODES || dpc >= POINT_CODES || ni > 3)
+      return this.tally.skip('malformed M3UA');
+    if (utcMs < this.latestMs - CLOCK_JITTER_MS) this.clockSteps++;
+    this.latestMs = utcMs;
+    try {
+      const cic = decodeCic(data);
+      const message = decodeMessage(data);
+      const sighting = { utcMs, clockSteps: this.clockSteps, transfer, cic, message };
+      const { type } = message;
+      if (SUPERVISION.has(type)) this.supervise(sighting);
+      else this.circuit(transfer, cic).see(sighting);
+      const counter = this.messages.get(type);
+      if (counter) counter.count++;
+      else this.messages.set(type, { count: 1 });
+    } catch (error) {
+      if (!(error instanceof DecodeError)) throw error;
+      this.tally.skip('malformed ISUP');
+    }
+  }
+
+  /** Closes the calls that are left, pausing after each circuit so that output can drain. */
+  *end(): Generator<void> {
+    for (const circuit of this.circuits.values()) yield circuit.close();
+  }
+
+  private supervise(sighting: Sighting): void {
+    const { transfer, cic, message } = sighting;
+    let endedCall = false;
+    for (const [offset, affected] of resetBy(message).entries()) {
+      if (!affected || cic + offset >= CICS) continue;
+      if (this.circuit(transfer, cic + offset).reset(sighting)) endedCall = true;
+    }
+    if (!endedCall) this.user.message?.(sighting, null);
+  }
+
+  private circuit(transfer: Transfer, cic: number): Circuit {
+    const { name, firstKey } = this.relation(transfer);
+    return (
+      this.circuits.get(firstKey + cic) ??
+      this.circuits.add(firstKey + cic, new Circuit(`${name}-${cic}`, this.listener))
+    );
+  }
+
+  private relation({ opc, dpc, ni }: Transfer): Relation {
+    const low = Math.min(opc, dpc);
+    const high = Math.max(opc, dpc);
+    const key = (low * POINT_CODES + high) * 4 + ni;
+    return (
+      this.relations.get(key) ??
+      this.relations.add(key, {
+        name: `${ni}-${low}-${high}`,
+        firstKey: this.relationCount++ * CICS,
+      })
+    );
+  }
+}

@@ -1,0 +1,35 @@
+import { ServiceIndicator, type Transfer } from '../../mtp/transfer.js';
+import type { Frame } from '../frame.js';
+import { hashOf, mix } from '../hash.js';
+import type { Tally } from '../tally.js';
+import { History, type Matcher } from './history.js';
+
+/** `transfer.data` is a view of a large block of the file: copy what is to be kept. */
+export type TransferSink = (transfer: Transfer, utcMs: number) => void;
+
+/** Covers an STP's transit time, one retransmission, and two probes whose clocks differ a little. */
+export const COPY_WINDOW_MS = 2000;
+const MAX_REMEMBERED = 1 << 17;
+
+/** The same octets on the same link are a new message: two SAMs with one digit, for instance. */
+const onAnotherLink: Matcher = (link, firstLink, latestLink) =>
+  link !== firstLink && link !== latestLink;
+
+/** Passes each ISUP message on once, though the capture holds both sides of an STP. */
+export class Copies {
+  private readonly history = new History(COPY_WINDOW_MS, MAX_REMEMBERED);
+
+  constructor(
+    private readonly tally: Tally,
+    private readonly sink: TransferSink,
+  ) {}
+
+  offer(transfer: Transfer, { utcMs, link }: Frame): void {
+    if (transfer.si !== ServiceIndicator.isup) return this.tally.otherUserPart(transfer.si);
+    // An STP may rotate the SLS, so that is left out.
+    const label = mix(mix(mix(0, transfer.opc), transfer.dpc), transfer.ni);
+    if (this.history.repeats(hashOf(label, transfer.data), utcMs, link, onAnotherLink)) {
+      this.tally.skip('copy of a message seen on another link');
+    } else this.sink(transfer, utcMs);
+  }
+}

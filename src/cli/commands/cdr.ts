@@ -1,0 +1,54 @@
+import { Option, type Command } from 'commander';
+import type { Ledger } from '../../charging/ledger.js';
+import type { CallRecord } from '../../charging/record.js';
+import { InputError } from '../../errors.js';
+import { FORMAT_NAMES, FORMATS, type FormatName } from '../../export/format.js';
+import { priceRecord } from '../../tariff/price.js';
+import { CAPTURES_HELP, observe, Output } from '../captures.js';
+
+interface Options {
+  readonly format: FormatName;
+  readonly tariffs?: string;
+  readonly countryCode?: string;
+}
+
+type Pricing = (record: CallRecord, ledger: Ledger) => CallRecord;
+
+async function loadPricing({ tariffs: file, countryCode }: Options): Promise<Pricing> {
+  if (countryCode !== undefined && !/^[1-9]\d{0,2}$/.test(countryCode)) {
+    throw new InputError('--country-code must be one to three digits, as in 44');
+  }
+  if (file === undefined) return (record) => record;
+  // Loaded only when needed, because start-up is most of the time that a small capture takes.
+  const { loadTariffs } = await import('../../tables/tariffs.js');
+  const tariffs = await loadTariffs(file, { countryCode: countryCode ?? null });
+  return (record, { called }) => priceRecord(record, called && tariffs.find(called));
+}
+
+async function cdr(captures: string[], options: Options): Promise<void> {
+  const price = await loadPricing(options);
+  const format = FORMATS[options.format];
+  const output = new Output();
+  // The header waits for the first record, so that a file that is no capture prints nothing.
+  let { header } = format;
+  const record = (call: CallRecord, ledger: Ledger): void => {
+    output.print(header + format.line(price(call, ledger)));
+    header = '';
+  };
+  await observe(captures, { record }, output);
+  output.print(header);
+  await output.flush();
+}
+
+export function register(program: Command): void {
+  program
+    .command('cdr')
+    .description('print a charging record for each call in a capture')
+    .argument('[capture...]', CAPTURES_HELP, ['-'])
+    .addOption(
+      new Option('--format <format>', 'output format').choices(FORMAT_NAMES).default('jsonl'),
+    )
+    .option('--tariffs <file>', 'price the calls by this tariff table')
+    .option('--country-code <digits>', 'the country of national numbers, for finding their tariff')
+    .action(cdr);
+}

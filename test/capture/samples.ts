@@ -1,0 +1,74 @@
+import * as b from './build.js';
+import { CALL, type Msu } from './build.js';
+
+type Wrap = (msu: Msu, index: number) => Buffer | Buffer[];
+
+const each = (wrap: Wrap) => CALL.flatMap(wrap);
+const inSctp = (msu: Msu, tsn: number) => b.sctp(msu.opc, b.chunk(tsn, b.m3ua(msu)));
+const inIp = (msu: Msu, tsn: number) => b.ipv4(msu.opc, 132, inSctp(msu, tsn));
+const inIpv6 = (msu: Msu, tsn: number) => b.ipv6(msu.opc, 132, inSctp(msu, tsn));
+
+function adapted(encode: (msu: Msu) => Buffer, ppid: number) {
+  return (msu: Msu, tsn: number) =>
+    b.ipv4(msu.opc, 132, b.sctp(msu.opc, b.chunk(tsn, encode(msu), { ppid })));
+}
+
+function overTcp() {
+  const next = { 1: 100, 2: 0xffff_ffe0 };
+  return each((msu) => {
+    const message = b.m3ua(msu);
+    const start = (next[msu.opc] += message.length) - message.length;
+    const halves = [b.tcp(msu.opc, start, message.subarray(0, 5))];
+    halves.push(b.tcp(msu.opc, start + 5, message.subarray(5)));
+    return halves.map((segment) => b.ipv4(msu.opc, 6, segment));
+  });
+}
+
+const raw = (wrap: Wrap) => b.pcap(101, each(wrap));
+const linked = (linkType: number, wrap: Wrap) => b.pcap(linkType, each(wrap));
+const HOP_BY_HOP = [132, 0, 1, 4, 0, 0, 0, 0];
+
+/** The call in each container, with its messages 10 ms apart. */
+export const CONTAINERS = {
+  'pcap, little-endian': b.pcap(101, each(inIp)),
+  'pcap, big-endian': b.pcap(101, each(inIp), { bigEndian: true }),
+  'pcap, nanoseconds': b.pcap(101, each(inIp), { nano: true }),
+  'pcap, big-endian nanoseconds': b.pcap(101, each(inIp), { bigEndian: true, nano: true }),
+  pcapng: b.pcapng([101], each(inIp)),
+  'pcapng, big-endian': b.pcapng([101], each(inIp), { bigEndian: true, offset: 3600 }),
+  'pcapng, nanoseconds': b.pcapng([101], each(inIp), { resolution: 9 }),
+  'pcapng, binary fractions': b.pcapng([101], each(inIp), { resolution: 0x94, offset: 86_400 }),
+};
+
+/** The call in each stack of layers. */
+export const STACKS = {
+  Ethernet: linked(1, (msu, n) => b.ethernet(inIp(msu, n))),
+  VLAN: linked(1, (msu, n) => b.ethernet(inIp(msu, n), 0x8100)),
+  'stacked VLANs, IPv6': linked(1, (msu, n) => b.ethernet(inIpv6(msu, n), 0x88a8, 0x8100)),
+  'Linux cooked': linked(113, (msu, n) => b.cooked(inIp(msu, n))),
+  'Linux cooked v2': linked(276, (msu, n) => b.cooked2(inIpv6(msu, n))),
+  'BSD loopback': linked(0, (msu, n) => b.join([2, 0, 0, 0], inIp(msu, n))),
+  'link type IPv4': linked(228, inIp),
+  'link type IPv6': linked(229, inIpv6),
+  'IPv6 options': raw((msu, n) => b.ipv6(msu.opc, 0, b.join(HOP_BY_HOP, inSctp(msu, n)))),
+  'IPv4 fragments': raw((msu, n) => b.ipv4Fragments(msu.opc, n, inSctp(msu, n)).reverse()),
+  'IPv6 fragments': raw((msu, n) => b.ipv6Fragments(msu.opc, n, inSctp(msu, n))),
+  'SCTP in UDP': raw((msu, n) => b.ipv4(msu.opc, 17, b.udp(inSctp(msu, n)))),
+  'SCTP fragments': raw((msu, n) =>
+    b.sctpFragments(n * 10, b.m3ua(msu)).map((part) => b.ipv4(msu.opc, 132, b.sctp(msu.opc, part))),
+  ),
+  'SCTP bundles': b.pcap(101, [
+    b.ipv4(1, 132, b.sctp(1, b.SACK, ...CALL.map((msu, tsn) => b.chunk(tsn, b.m3ua(msu))))),
+  ]),
+  'M3UA draft 6': raw(adapted(b.m3uaDraft6, 3)),
+  'M3UA over TCP': b.pcap(101, overTcp()),
+  M2PA: raw(adapted(b.m2pa, 5)),
+  M2UA: raw(adapted(b.m2ua, 2)),
+  MTP2: linked(140, (msu, fsn) => b.mtp2(msu, fsn)),
+  'MTP2 with check bits': linked(140, (msu, fsn) => b.withCheckBits(b.mtp2(msu, fsn))),
+  'MTP2 with pseudo-header': linked(139, (msu, n) =>
+    b.join([msu.opc & 1, 0, 0, 0], b.mtp2(msu, n)),
+  ),
+  'MTP2 annex A': linked(139, b.mtp2AnnexA),
+  MTP3: linked(141, b.mtp3),
+};
