@@ -2,6 +2,7 @@ import type { AddressInfo } from 'node:net';
 import type { Registry } from 'prom-client';
 import { messageOf } from '../errors.js';
 import type { Exchange } from '../exchange/exchange.js';
+import type { RecentMessages } from '../http/console/recent.js';
 import { registerCallRoutes } from '../http/routes/calls.js';
 import { registerHealthRoutes } from '../http/routes/health.js';
 import { registerRecordRoutes, type Records } from '../http/routes/records.js';
@@ -17,6 +18,7 @@ export interface HttpOptions {
   readonly exchange: Exchange;
   readonly signalling: Pick<Signalling, 'active' | 'describe'>;
   readonly records: Records;
+  readonly recent: RecentMessages;
   readonly registry: Registry;
   readonly log: Logger;
 }
