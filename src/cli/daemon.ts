@@ -1,10 +1,12 @@
 import { collectDefaultMetrics, Registry } from 'prom-client';
+import { aocService } from '../aoc/service.js';
 import { warningsOf, type Config } from '../config/config.js';
 import { messageOf } from '../errors.js';
 import { Exchange } from '../exchange/exchange.js';
 import { RECOVERY_SPACE, restoreCalls, STOPS_KEY } from '../exchange/recovery.js';
 import type { Service } from '../exchange/service.js';
 import type { Logger } from '../log/logger.js';
+import { aocMetrics } from '../metrics/aoc.js';
 import { exchangeGauges, exchangeMonitor } from '../metrics/exchange.js';
 import { revMonitor } from '../metrics/rev.js';
 import { ServiceIndicator } from '../mtp/transfer.js';
@@ -109,6 +111,11 @@ export class Daemon {
         subscribers: { find: (number) => tables.subscribers.find(number) },
         unlistedDecision: config.access.mode === 'auto' ? 'accept' : 'ask',
         monitor: revMonitor(registry),
+      }),
+      aocService({
+        settings: config.aoc,
+        subscribers: () => tables.subscribers,
+        monitor: aocMetrics(registry, this.log),
       }),
     ];
   }

@@ -1,3 +1,4 @@
+import { aocSchema } from './aoc.js';
 import { EXCHANGE_SCHEMA, timerWarnings } from './exchange.js';
 import { readDocument } from './file.js';
 import { linksSetting, traceSchema } from './links.js';
@@ -15,6 +16,7 @@ const SCHEMA = {
   trace: traceSchema,
   subscribers: optional(path),
   tariffs: optional(path),
+  aoc: aocSchema,
 } as const;
 
 export type Config = Values<typeof SCHEMA>;

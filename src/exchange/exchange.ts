@@ -147,7 +147,7 @@ export class Exchange implements CallHost, TrunkUser {
 
   close(ledger: Ledger, { role, side, tariff }: Closer, ending: Ending): CallRecord {
     const unpriced = closeLedger(ledger, { node: this.settings.node.name, role, side }, ending);
-    const record = priceRecord(unpriced, tariff, ledger.card);
+    const record = priceRecord(unpriced, tariff, ledger.card, ledger.divertedBy);
     this.calls.delete(ledger.id);
     this.journal.closeCall(record);
     this.monitor.closed(record);

@@ -8,13 +8,14 @@ import { reject } from '../rose/component.js';
 import type { Component, Invoke, Malformed, Reject } from '../rose/component.js';
 import type { ReturnError, ReturnResult } from '../rose/component.js';
 import { Problem, problemKind } from '../rose/problem.js';
-import { addComponent, componentsOf, facility, keepingOnly } from '../rose/remote-operations.js';
+import { addComponent, dropComponents, facility } from '../rose/remote-operations.js';
+import { Barrier } from './barrier.js';
 import type { RevEnvironment, RevNotice } from './environment.js';
 import { errorFor, errorOf, invoke, namesRev, operationOf } from './operations.js';
 import { readArgument, readResult, returnError } from './operations.js';
 import type { Argument, Result, RevError } from './operations.js';
 import { caseOf, CASES, isInPlace, otherSide, Requests, type Request } from './requests.js';
-import { STATE_TIMERS, WAITING, type RevState } from './states.js';
+import { STATE_TIMERS, WAITING, type RevState, type RevView } from './states.js';
 
 export interface SavedAse {
   readonly state: RevState;
@@ -35,6 +36,8 @@ export abstract class Ase implements CallPart {
   /** Goes to the other exchange in the REL. */
   protected parting: Component | undefined;
   private timer: Timer | undefined;
+  /** At a charging transit exchange, which alone speaks for the switch that it stands in for. */
+  private readonly barrier: Barrier | undefined;
 
   constructor(
     protected readonly call: ServedCall,
@@ -43,6 +46,7 @@ export abstract class Ase implements CallPart {
     saved?: SavedAse,
   ) {
     this.requests = new Requests(call.ledger, environment.monitor.settled, saved?.requests);
+    if (call.role === 'transit') this.barrier = new Barrier(call);
     if (!saved) return;
     this.diverted = saved.diverted;
     this.enter(saved.state);
@@ -62,17 +66,7 @@ export abstract class Ase implements CallPart {
   protected abstract expired(): void;
 
   pass(message: Message, direction: Direction): Message | null {
-    if (direction === this.outward) {
-      const own = this.withoutRev(message);
-      const sent = own && this.sending(own);
-      return sent?.type === 'REL' ? this.withParting(sent) : sent;
-    }
-    const components = componentsOf(message);
-    const foreign = components.filter((component) => !this.take(component, message));
-    if (message.type === 'REL') this.cutShort();
-    const whole = components.length === foreign.length;
-    const rest = whole ? message : keepingOnly(message, foreign as Component[]);
-    return rest && this.received(rest, message);
+    return direction === this.outward ? this.passOut(message) : this.passIn(message, direction);
   }
 
   closing(): void {
@@ -81,9 +75,8 @@ export abstract class Ase implements CallPart {
     this.requests.close();
   }
 
-  describe(): unknown {
-    const current = this.requests.current;
-    return { state: this.state, case: current?.case ?? null, mode: current?.mode ?? null };
+  describe(): RevView {
+    return this.requests.describe(this.state);
   }
 
   snapshot(): SavedAse {
@@ -127,7 +120,7 @@ export abstract class Ase implements CallPart {
   /** Sends a component in a FAC, once the state that it confirms is on disk. */
   protected send(component: Component): void {
     this.call.checkpoint();
-    const passAlong = this.call.trunkToward(this.outward)?.passAlong ?? false;
+    const passAlong = this.call.trunkToward(this.outward)?.passAlong;
     this.call.send(facility(component, passAlong), this.outward);
   }
 
@@ -189,29 +182,34 @@ export abstract class Ase implements CallPart {
     return [...(this.parting ? [this.parting] : []), ...withdrawals].reduce(addComponent, rel);
   }
 
-  /** Behind a charging transit exchange, only that exchange speaks for the user. */
-  private withoutRev(message: Message): Message | null {
-    if (this.call.role !== 'transit') return message;
-    const components = componentsOf(message);
-    const kept = components.filter((each) => each.type !== 'malformed' && !namesRev(each));
-    return kept.length === components.length ? message : keepingOnly(message, kept as Component[]);
+  private passOut(message: Message): Message | null {
+    const allowed = this.barrier ? this.barrier.stop(message, this.outward) : message;
+    const own =
+      allowed && this.barrier ? dropComponents(allowed, (it) => this.concerns(it)) : allowed;
+    const sent = own && this.sending(own);
+    return sent?.type === 'REL' ? this.withParting(sent) : sent;
+  }
+
+  private passIn(message: Message, direction: Direction): Message | null {
+    const rest = dropComponents(message, (component) => this.take(component, message));
+    if (message.type === 'REL') this.cutShort();
+    const passed = rest && this.received(rest, message);
+    return passed && (this.barrier?.explain(passed, direction) ?? passed);
   }
 
   /** False if the component is for the exchange beyond this one. */
   private take(component: Component | Malformed, message: Message): boolean {
-    if (component.type === 'malformed') {
-      if (component.reject) this.send(component.reject);
-      return true;
-    }
-    if (this.call.role === 'transit' && !this.concerns(component)) return false;
+    if (this.barrier && !this.concerns(component)) return false;
     if (component.type === 'invoke') this.onInvoke(component, message);
     else if (component.type === 'returnResult') this.onResult(component, message);
     else if (component.type === 'returnError') this.onError(component, message);
-    else this.onReject(component);
+    else if (component.type === 'reject') this.onReject(component);
+    else if (component.reject) this.send(component.reject);
     return true;
   }
 
-  private concerns(component: Component): boolean {
+  private concerns(component: Component | Malformed): boolean {
+    if (component.type === 'malformed') return true;
     if (component.type === 'invoke' || namesRev(component)) return namesRev(component);
     return this.requests.all.some(({ invokeId }) => invokeId === component.invokeId);
   }

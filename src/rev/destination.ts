@@ -11,6 +11,7 @@ import { servedUser, showsDiversion } from '../isup/diversion.js';
 import type { RevEnvironment } from './environment.js';
 import { returnResult, type Argument, type RevError } from './operations.js';
 import { CASES, type Request } from './requests.js';
+import type { RevView } from './states.js';
 import type { Decision, SubscribedCase, Subscriber } from './subscribers.js';
 
 const NOT_ALLOWED = 'supplementaryServiceInteractionNotAllowed';
@@ -54,7 +55,7 @@ export class DestinationAse extends Ase {
     return true;
   }
 
-  override describe(): unknown {
+  override describe(): RevView {
     // 3.2.1.1: the called user learns of case D with the call's set-up.
     return this.owesCaseD ? { state: this.state, case: 'D', mode: null } : super.describe();
   }

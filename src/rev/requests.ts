@@ -10,6 +10,7 @@ import {
   type Result,
   type RevError,
 } from './operations.js';
+import type { RevState, RevView } from './states.js';
 
 /** One invocation of REV, as plain JSON. */
 export interface Request {
@@ -91,8 +92,13 @@ export class Requests {
   }
 
   /** The request that stands, or else the one that is pending. */
-  get current(): Request | undefined {
+  private get current(): Request | undefined {
     return this.accepted ?? this.all.find(({ outcome }) => outcome === 'pending');
+  }
+
+  describe(state: RevState | null): RevView {
+    const { current } = this;
+    return { state, case: current?.case ?? null, mode: current?.mode ?? null };
   }
 
   /** The request that stands, if `requester` made it under this id. */

@@ -1,4 +1,4 @@
-import type { RevCase } from '../charging/record.js';
+import type { RevCase, RevMode } from '../charging/record.js';
 
 /** The nine states of Q.736 3.2.4. */
 export const REV_STATES = [
@@ -14,6 +14,13 @@ export const REV_STATES = [
 ] as const;
 
 export type RevState = (typeof REV_STATES)[number];
+
+/** REV in a live call. A plain transit exchange has no state. */
+export interface RevView {
+  readonly state: RevState | null;
+  readonly case: RevCase | null;
+  readonly mode: RevMode | null;
+}
 
 export type RevTimer = 'callingReqActive' | 'calledRequest' | 'userResponse';
 

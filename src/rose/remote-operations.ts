@@ -39,7 +39,7 @@ export function addComponent(target: Message, component: Component): Message {
   return withComponents(target, [...soundComponents(componentsOf(target)), component]);
 }
 
-export function soundComponents(components: readonly (Component | Malformed)[]): Component[] {
+function soundComponents(components: readonly (Component | Malformed)[]): Component[] {
   return components.filter((component) => component.type !== 'malformed');
 }
 
@@ -55,8 +55,14 @@ export function isEmptyFacility(source: Message): boolean {
 }
 
 /** Takes components out of a passing message. Null if that leaves a FAC with nothing to say. */
-export function keepingOnly(source: Message, kept: readonly Component[]): Message | null {
-  const rest = withComponents(source, kept);
+export function dropComponents(
+  source: Message,
+  drop: (component: Component | Malformed) => boolean,
+): Message | null {
+  const components = componentsOf(source);
+  const kept = components.filter((component) => !drop(component));
+  if (kept.length === components.length) return source;
+  const rest = withComponents(source, soundComponents(kept));
   const { type, parameters } = unwrapped(rest);
   const empty = parameters.every(({ code }) => code === P.messageCompatibilityInformation);
   return type === 'FAC' && empty ? null : rest;
