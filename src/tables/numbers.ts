@@ -31,6 +31,24 @@ export function formatPattern({ digits, plus, prefix }: Pattern): string {
   return `${plus ? '+' : ''}${digits}${prefix ? '*' : ''}`;
 }
 
+/** The international form of digits that say which form they are in; null for bare digits. */
+function markedForm(digits: string, international: boolean, code: string | null): string | null {
+  if (international || code === null) return digits;
+  if (digits.startsWith('00')) return digits.slice(2);
+  if (!digits.startsWith('0')) return null;
+  return code + (ZERO_IS_A_DIGIT.includes(code) ? digits : digits.slice(1));
+}
+
+/** The digits from the country code on; with no `countryCode`, the digits as they are. */
+export function internationalForm(
+  { digits, nature }: PartyNumber,
+  countryCode: string | null,
+): string {
+  return (
+    markedForm(digits, nature === Nature.international, countryCode) ?? `${countryCode}${digits}`
+  );
+}
+
 /**
  * Finds the line of a table for a number in its national or international form, by the rules of
  * docs/tables.md. Line 0 stands for none.
@@ -47,7 +65,7 @@ export class NumberIndex {
 
   /** Returns the line that already had this pattern, in whichever form. */
   add({ digits, plus, prefix }: Pattern, line: number): number {
-    const marked = this.marked(digits, plus);
+    const marked = markedForm(digits, plus, this.countryCode);
     const key = marked ?? digits;
     const same = this.lines.get(key, prefix);
     const earlier = Math.abs(same || this.inOtherForm(key, marked === null, prefix));
@@ -56,9 +74,9 @@ export class NumberIndex {
     return earlier;
   }
 
-  find({ digits, nature }: PartyNumber): number {
+  find(number: PartyNumber): number {
     const code = this.countryCode ?? '';
-    const full = this.marked(digits, nature === Nature.international) ?? code + digits;
+    const full = internationalForm(number, this.countryCode);
     const abroad = this.lines.longest(full, -Infinity);
     const national = this.nationalForm(full);
     const home = national === null ? undefined : this.lines.longest(national, 1);
@@ -73,15 +91,6 @@ export class NumberIndex {
     const national = this.nationalForm(digits);
     const atHome = national ? Math.max(0, this.lines.get(national, prefix)) : 0;
     return atHome || (bare ? this.lines.get(this.countryCode + digits, prefix) : 0);
-  }
-
-  /** The international form of digits that say which form they are in; null for bare digits. */
-  private marked(digits: string, international: boolean): string | null {
-    const code = this.countryCode;
-    if (international || code === null) return digits;
-    if (digits.startsWith('00')) return digits.slice(2);
-    if (!digits.startsWith('0')) return null;
-    return code + (ZERO_IS_A_DIGIT.includes(code) ? digits : digits.slice(1));
   }
 
   private nationalForm(full: string): string | null {
