@@ -3,6 +3,8 @@ import { PACKET_ROOM } from './packet.js';
 /** The congestion window of RFC 9260 7.2, in octets. */
 export class CongestionWindow {
   size = 4404;
+  /** The window held the sender back when it last looked. */
+  limiting = false;
   private partialBytesAcked = 0;
   /** The TSN whose acknowledgement ends Fast Recovery. */
   private recoveryExit: number | null = null;
@@ -14,9 +16,9 @@ export class CongestionWindow {
   }
 
   /** The cumulative TSN has advanced. The window grows only if it was in full use. */
-  advanced(cumulative: number, acked: number, flightBefore: number): void {
+  advanced(cumulative: number, acked: number): void {
     if (this.recoveryExit !== null && cumulative >= this.recoveryExit) this.recoveryExit = null;
-    if (this.recovering || flightBefore < this.size) return;
+    if (this.recovering || !this.limiting) return;
     if (this.size <= this.threshold) {
       this.size += Math.min(acked, PACKET_ROOM);
       return;

@@ -75,7 +75,8 @@ export class Sender {
   /** The chunks for one packet, repeats first; none if the windows are shut or nothing waits. */
   take(room: number): Buffer[] {
     const taken: Buffer[] = [];
-    if (this.flight >= this.window.size && !this.fastRetransmitDue) return taken;
+    this.window.limiting = this.flight >= this.window.size;
+    if (this.window.limiting && !this.fastRetransmitDue) return taken;
     for (let left = room; this.cursor < this.nextTsn; this.cursor++) {
       const chunk = this.chunks.get(this.cursor);
       if (chunk?.state !== 'waiting') continue;
@@ -109,7 +110,7 @@ export class Sender {
     // 6.1 A: a peer that answers probes of its shut window is slow, not gone.
     if (advanced || peerWindow < PACKET_ROOM) this.rto.answered();
     if (advanced) {
-      this.window.advanced(cumulative, flightBefore - this.flight, flightBefore);
+      this.window.advanced(cumulative, flightBefore - this.flight);
       this.restartT3();
     }
     this.countMisses(advanced && this.window.recovering ? this.highestGapAcked : newestAcked);
