@@ -11,8 +11,8 @@ import type { RecordReader } from '../store/reader.js';
 import { startRetention } from '../store/retention.js';
 import { Store } from '../store/store.js';
 
-/** How long exporters may go on delivering once the daemon is told to stop. */
-const EXPORT_PATIENCE_MS = 3000;
+/** How long each step of a stop may take: the last records, the exporters, the last cursors. */
+const PATIENCE_MS = 3000;
 
 export interface StorageOptions {
   readonly dataDir: string;
@@ -72,9 +72,11 @@ export function openStorage(options: StorageOptions): Storage {
     kept: (space) => store.kept(space),
     async close() {
       retention?.stop();
-      await store.journal.flush(EXPORT_PATIENCE_MS);
-      await Promise.all(exporters.map((exporter) => exporter.close(EXPORT_PATIENCE_MS)));
-      await store.close();
+      await store.journal.flush(PATIENCE_MS);
+      // An exporter gets nowhere while its cursor cannot be stored.
+      const patienceMs = store.journal.backlog > 0 && !store.journal.healthy ? 0 : PATIENCE_MS;
+      await Promise.all(exporters.map((exporter) => exporter.close(patienceMs)));
+      await store.close(PATIENCE_MS);
     },
   };
 }

@@ -9,7 +9,6 @@ import { watchRoom } from './room.js';
 import { MIGRATIONS, storeFile } from './schema.js';
 import { ThreadWriter } from './writer.js';
 
-const CLOSE_PATIENCE_MS = 5000;
 const THREAD_PATIENCE_MS = 2000;
 
 export interface StoreOptions {
@@ -86,7 +85,7 @@ export class Store {
   }
 
   /** Frees the folder in any case, and throws if something written has not reached the disk. */
-  async close(patienceMs = CLOSE_PATIENCE_MS): Promise<void> {
+  async close(patienceMs: number): Promise<void> {
     try {
       await this.journal.close(patienceMs);
     } finally {
