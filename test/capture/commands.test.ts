@@ -170,7 +170,7 @@ describe.skipIf(!hasShared)('the public captures', () => {
       writeFileSync(join(folder, 'packed'), gzipSync(readFileSync(LOAD)));
       const { stdout } = revgate(['cdr', LOAD]);
       for (const names of [['nano'], ['head', 'tail'], ['both'], ['packed']]) {
-        expect(revgate(['cdr', ...names], { cwd: folder }).stdout === stdout, names[0]).toBe(true);
+        expect(revgate(['cdr', ...names], { cwd: folder }).stdout).toBe(stdout);
       }
     },
   );

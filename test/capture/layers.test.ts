@@ -44,7 +44,9 @@ describe('SCTP', () => {
     const twice = [...parts, ...parts].map((part) => b.ipv4(1, 132, b.sctp(1, part)));
     const orders = fc.shuffledSubarray(twice, { minLength: twice.length });
     fc.assert(
-      fc.property(orders, (packets) => void expect(raw(...packets).messages).toEqual([IAM])),
+      fc.property(orders, (packets) => {
+        expect(raw(...packets).messages).toEqual([IAM]);
+      }),
       { seed: 1 },
     );
   });
@@ -64,7 +66,9 @@ describe('IP', () => {
     const parts = b.ipv4Fragments(1, 9, data(IAM, 1));
     const orders = fc.shuffledSubarray([...parts, ...parts], { minLength: parts.length * 2 });
     fc.assert(
-      fc.property(orders, (packets) => void expect(raw(...packets).messages).toEqual([IAM])),
+      fc.property(orders, (packets) => {
+        expect(raw(...packets).messages).toEqual([IAM]);
+      }),
       { seed: 1 },
     );
   });
@@ -107,7 +111,9 @@ describe('TCP', () => {
         return fc.shuffledSubarray(all, { minLength: all.length });
       });
     fc.assert(
-      fc.property(packets, (all) => void expect(raw(SYN, ...all).messages).toEqual(messages)),
+      fc.property(packets, (all) => {
+        expect(raw(SYN, ...all).messages).toEqual(messages);
+      }),
       { seed: 1, numRuns: 300 },
     );
   });

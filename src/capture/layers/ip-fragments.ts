@@ -38,7 +38,10 @@ export class IpFragments {
   /** The whole payload, if this fragment completes it. */
   add(frame: Frame, id: number, offset: number, last: boolean): Buffer | undefined {
     const end = offset + frame.end - frame.start;
-    if (frame.cut || end > MAX_DATAGRAM_LENGTH) return void this.tally.broken(frame, 'IP');
+    if (frame.cut || end > MAX_DATAGRAM_LENGTH) {
+      this.tally.broken(frame, 'IP');
+      return undefined;
+    }
     const key = `${frame.link} ${id}`;
     const datagram = this.datagramFor(key, frame.utcMs);
     const { pieces } = datagram;

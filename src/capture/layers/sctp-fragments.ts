@@ -44,8 +44,9 @@ export class SctpFragments {
     const parts = [...before.reverse(), fragment, ...after];
     for (const part of parts) this.fragments.delete(part.key);
     const length = parts.reduce((sum, { octets }) => sum + octets.length, 0);
-    if (length > MAX_MESSAGE_LENGTH) return void this.tally.skip('SCTP message over the limit');
-    return Buffer.concat(parts.map(({ octets }) => octets));
+    if (length <= MAX_MESSAGE_LENGTH) return Buffer.concat(parts.map(({ octets }) => octets));
+    this.tally.skip('SCTP message over the limit');
+    return undefined;
   }
 
   end(): void {
