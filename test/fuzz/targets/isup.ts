@@ -1,0 +1,44 @@
+import { deepStrictEqual } from 'node:assert';
+import { describeOctets } from '../../../src/capture/trace/describe.js';
+import { calledAddress, callingNumber, extendAddress } from '../../../src/isup/address.js';
+import { causeOf } from '../../../src/isup/cause.js';
+import { decodeCic, decodeMessage, encodeMessage } from '../../../src/isup/codec.js';
+import { screen } from '../../../src/isup/compatibility.js';
+import { statusOf } from '../../../src/isup/range.js';
+import { assertPrintable, ISUP_MESSAGES, unlessRefused } from '../support.js';
+
+export const seeds = ISUP_MESSAGES;
+
+const SO_FAR = { digits: '1', nature: 3, complete: false };
+const READERS = [
+  calledAddress,
+  callingNumber,
+  causeOf,
+  statusOf,
+  (it) => extendAddress(SO_FAR, it),
+];
+
+/** Parts that overlapped may be too far apart for a pointer once they are laid out in turn. */
+function written(cic: number, message) {
+  try {
+    return encodeMessage(cic, message);
+  } catch (error) {
+    if (error.code === 'ERR_OUT_OF_RANGE') return undefined;
+    throw error;
+  }
+}
+
+export function run(input: Buffer) {
+  const { name, details } = describeOctets(input);
+  assertPrintable(name + details.join(''));
+
+  const message = unlessRefused(() => decodeMessage(input));
+  if (!message) return;
+  for (const read of READERS) unlessRefused(() => read(message));
+  // A transit exchange writes out whatever it has read, and what screening leaves of it.
+  const screened = (['end', 'A', 'B'] as const).map((type) => screen(message, type).message);
+  for (const passed of new Set([message, ...screened])) {
+    const octets = passed && written(decodeCic(input), passed);
+    if (octets) deepStrictEqual(decodeMessage(octets), passed);
+  }
+}

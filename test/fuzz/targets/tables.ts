@@ -1,0 +1,41 @@
+import { randomUUID } from 'node:crypto';
+import { rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { InputError } from '../../../src/errors.js';
+import { loadSubscribers } from '../../../src/tables/subscribers.js';
+import { loadTariffs } from '../../../src/tables/tariffs.js';
+import { priceCharges } from '../../../src/tariff/price.js';
+
+const TEXTS = [
+  'number,cases,decision\n1632960002,A B C D,accept\n"+44 20*",A,ask\n# note\n*,,reject\n',
+  'sep=;\r\nNumber;Cases;Decision;Bearers;Diverted;AOC\r\n1632*;"A\nB";;speech 3,1kHz;yes;S D\r\n',
+  'prefix,currency,price,per,step,setup\n44,EUR,0.12,60s,1s,0.05\n,UNIT,1,6s,continuous,\n',
+  'Prices\nprefix\tcurrency\tprice\ttype\tcode\tattempt\tvolume\tvolumeUnit\n44\tEUR\t1,50\tflat\t\t0,1\t2\toctet\n',
+  'prefix,currency,price,per,step,setup,days,from,to,zone\n44,GBP,1,1m,1s,0,Mon-Fri,08:00,18:00,Europe/London\n44,GBP,0.5,1m,1s,0,,,,\n',
+];
+
+export const seeds = TEXTS.flatMap((text) => [
+  Buffer.from(text),
+  Buffer.from(`\ufeff${text}`, 'utf16le'),
+]);
+
+const NUMBERING = { countryCode: '44' };
+const CALLED = { digits: '1632960002', nature: 3 };
+const CHARGE = { payer: 'calling', number: null, billedBy: 'originating', fromMs: 0, toMs: 9e7 };
+
+function refused(error: unknown) {
+  if (!(error instanceof InputError)) throw error;
+}
+
+export async function run(input: Buffer) {
+  const file = join(tmpdir(), `revgate-${randomUUID()}.csv`);
+  writeFileSync(file, input);
+  try {
+    (await loadSubscribers(file, NUMBERING).catch(refused))?.find(CALLED);
+    const tariff = (await loadTariffs(file, NUMBERING).catch(refused))?.find(CALLED);
+    if (tariff) priceCharges([{ ...CHARGE, uusOctets: 3 }], tariff, Date.UTC(2026, 2, 28));
+  } finally {
+    rmSync(file);
+  }
+}
