@@ -5,12 +5,14 @@ import { messageOf } from '../errors.js';
 import { Exchange } from '../exchange/exchange.js';
 import { RECOVERY_SPACE, restoreCalls, STOPS_KEY } from '../exchange/recovery.js';
 import type { Service } from '../exchange/service.js';
+import { RecentMessages } from '../http/console/recent.js';
 import type { Logger } from '../log/logger.js';
 import { aocMetrics } from '../metrics/aoc.js';
 import { exchangeGauges, exchangeMonitor } from '../metrics/exchange.js';
 import { revMonitor } from '../metrics/rev.js';
 import { ServiceIndicator } from '../mtp/transfer.js';
 import { revService } from '../rev/service.js';
+import { startHttp, type Http } from './http.js';
 import { callIds } from './ids.js';
 import { overloadDetector } from './overload.js';
 import { createSignalling, type Signalling } from './signalling.js';
@@ -26,6 +28,8 @@ export class Daemon {
   readonly storage: Storage;
   readonly signalling: Signalling;
   readonly exchange: Exchange;
+  private readonly recent: RecentMessages;
+  private http: Http | undefined;
 
   private constructor(
     readonly config: Config,
@@ -38,10 +42,13 @@ export class Daemon {
     const { clock } = this.storage;
     const { links, trace, node } = config;
     this.signalling = createSignalling({ ...node, links, trace, clock, log, registry });
+    this.recent = new RecentMessages(clock, (peer, cic) => this.exchange.callOn(peer, cic)?.id);
     this.exchange = this.createExchange();
     exchangeGauges(registry, this.exchange);
     this.signalling.onTransfer((transfer) => {
-      if (transfer.si === ServiceIndicator.isup) this.exchange.receive(transfer);
+      if (transfer.si !== ServiceIndicator.isup) return;
+      this.recent.received(transfer);
+      this.exchange.receive(transfer);
     });
   }
 
@@ -49,15 +56,18 @@ export class Daemon {
     for (const warning of warningsOf(config)) log.warn({ warning }, 'check the configuration');
     const daemon = new Daemon(config, log, await new Tables(config).load());
     try {
-      daemon.recover();
-      daemon.exchange.start();
-      await daemon.signalling.start();
+      await daemon.open();
     } catch (error) {
       await daemon.stop();
       throw error;
     }
-    log.info({ node: config.node.name, pointCode: config.node.pointCode }, 'started');
+    const { name: node, pointCode } = config.node;
+    log.info({ node, pointCode, url: daemon.url }, 'started');
     return daemon;
+  }
+
+  get url(): string {
+    return this.http?.url ?? '';
   }
 
   /** Reads the tables again. Calls are not touched, and a bad file changes nothing. */
@@ -81,8 +91,27 @@ export class Daemon {
       setTimeout(resolve, DRAIN_MS).unref();
     });
     await this.signalling.stop();
+    await this.http?.close();
     await this.storage.close();
     this.log.info({ savedCalls: this.exchange.calls.size }, 'stopped');
+  }
+
+  private async open(): Promise<void> {
+    const { config, exchange, signalling, storage, recent, registry, log } = this;
+    // No request may take a circuit before the saved calls have theirs back.
+    this.recover();
+    exchange.start();
+    const { records } = storage;
+    this.http = await startHttp({
+      settings: config.http,
+      exchange,
+      signalling,
+      records,
+      recent,
+      registry,
+      log,
+    });
+    await signalling.start();
   }
 
   private createExchange(): Exchange {
@@ -96,7 +125,9 @@ export class Daemon {
       monitor: exchangeMonitor(registry, this.log),
       services: this.createServices(),
       routeTo: ({ name, pointCode }) =>
-        signalling.route(links.get(name) ?? [], pointCode, ServiceIndicator.isup),
+        this.recent.tapped(
+          signalling.route(links.get(name) ?? [], pointCode, ServiceIndicator.isup),
+        ),
       newId: callIds(),
       tariffOf: (called) => tables.tariffs.find(called),
       overloaded: overloadDetector(journal),

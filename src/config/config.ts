@@ -1,6 +1,7 @@
 import { aocSchema } from './aoc.js';
 import { EXCHANGE_SCHEMA, timerWarnings } from './exchange.js';
 import { readDocument } from './file.js';
+import { checkHttp, httpSchema } from './http.js';
 import { linksSetting, traceSchema } from './links.js';
 import { section } from './section.js';
 import { defaulted, oneOf, optional, path, type Values } from './setting.js';
@@ -12,6 +13,7 @@ const SCHEMA = {
   ...STORAGE_SCHEMA,
   dataDir: defaulted(path, 'data'),
   log: { level: defaulted(oneOf('debug', 'info', 'warn', 'error', 'silent'), 'info') },
+  http: httpSchema,
   links: linksSetting,
   trace: traceSchema,
   subscribers: optional(path),
@@ -25,6 +27,7 @@ export type Config = Values<typeof SCHEMA>;
 export function parseConfig(keys: unknown, folder: string, env: NodeJS.ProcessEnv = {}): Config {
   const config = section(SCHEMA, env)(keys, { folder, key: '' });
   checkTopology(config);
+  checkHttp(config.http);
   return config;
 }
 
@@ -40,6 +43,9 @@ export function warningsOf(config: Config): string[] {
     ...(links.length === 0 ? ['there are no links, so the node will never be ready'] : []),
     ...(rev.subscription && subscribers === null
       ? ['rev.subscription is on and there is no subscribers file, so no called user here has REV']
+      : []),
+    ...(config.aoc.everyCall.length > 0 && config.tariffs === null
+      ? ['aoc.everyCall is set and there is no tariffs file, so no advice is available']
       : []),
   ];
 }

@@ -168,6 +168,10 @@ export class Exchange implements CallHost, TrunkUser {
     return this.peers.get(pointCode)?.relation.circuits.get(cic) as TrunkCircuit | undefined;
   }
 
+  callOn(pointCode: number, cic: number): Call | undefined {
+    return this.circuit(pointCode, cic)?.user as Call | undefined;
+  }
+
   /** Why no new call can be taken now, if that is so. */
   private refusal(): number | undefined {
     if (this.stopping || !this.journal.healthy) return Cause.temporaryFailure;

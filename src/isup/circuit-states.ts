@@ -15,6 +15,10 @@ export type CircuitState =
   | 'resetting'
   | 'continuityRecheck';
 
+/** A circuit as an operator sees it. */
+export const CONDITIONS = ['idle', 'busy', 'resetting', 'blocked'] as const;
+export type Condition = (typeof CONDITIONS)[number];
+
 /** What may cross a call at any point, in either direction. */
 const IN_CALL = [
   ...['FAC', 'PAM', 'USR', 'APM', 'PRI', 'CFN', 'INR', 'INF', 'IDR', 'IRS', 'NRM', 'CRG'],

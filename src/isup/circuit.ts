@@ -1,6 +1,6 @@
 import type { Timer } from '../clock/clock.js';
 import { Cause, causeIndicators, causeOf, Location, release } from './cause.js';
-import { HARMLESS, STATES, type CircuitState } from './circuit-states.js';
+import { HARMLESS, STATES, type CircuitState, type Condition } from './circuit-states.js';
 import { screen, type ExchangeType } from './compatibility.js';
 import { startTimer, type Context } from './context.js';
 import { isAnswer, message, octetOf, parameter, without, type Message } from './message.js';
@@ -65,6 +65,11 @@ export class Circuit {
   get available(): boolean {
     const blocked = this.blockedLocally || this.blockedRemotely || this.failedRemotely;
     return this.state === 'idle' && !blocked && !this.unequipped && !this.firstSegment;
+  }
+
+  get condition(): Condition {
+    if (this.state === 'idle') return this.available ? 'idle' : 'blocked';
+    return this.state === 'resetting' ? 'resetting' : 'busy';
   }
 
   seize(user: CircuitUser, iam: Message): void {

@@ -2,7 +2,7 @@ import { Counter, Gauge, type Registry } from 'prom-client';
 import type { CallRecord } from '../charging/record.js';
 import type { Exchange } from '../exchange/exchange.js';
 import type { ExchangeMonitor } from '../exchange/monitor.js';
-import type { Circuit } from '../isup/circuit.js';
+import { CONDITIONS } from '../isup/circuit-states.js';
 import type { Logger } from '../log/logger.js';
 import { tally } from './tally.js';
 
@@ -67,14 +67,6 @@ export function exchangeMonitor(registry: Registry, log: Logger): ExchangeMonito
   };
 }
 
-const CONDITIONS = ['idle', 'busy', 'resetting', 'blocked'] as const;
-
-function conditionOf(circuit: Circuit): (typeof CONDITIONS)[number] {
-  if (circuit.state === 'resetting') return 'resetting';
-  if (circuit.state !== 'idle') return 'busy';
-  return circuit.available ? 'idle' : 'blocked';
-}
-
 export function exchangeGauges(registry: Registry, exchange: Exchange): void {
   const registers = [registry];
   new Gauge({
@@ -93,7 +85,7 @@ export function exchangeGauges(registry: Registry, exchange: Exchange): void {
     collect() {
       for (const [trunk, { circuits }] of exchange.trunks) {
         const counts = { idle: 0, busy: 0, resetting: 0, blocked: 0 };
-        for (const circuit of circuits) counts[conditionOf(circuit)]++;
+        for (const circuit of circuits) counts[circuit.condition]++;
         for (const state of CONDITIONS) this.set({ trunk, state }, counts[state]);
       }
     },

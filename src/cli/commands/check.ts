@@ -45,7 +45,7 @@ function topologyRows({ links, trunks, routes }: Config): Row[] {
 }
 
 function rowsOf(config: Config, { subscribers, tariffs }: Tables): Row[] {
-  const { node, rev } = config;
+  const { node, rev, aoc } = config;
   return [
     [
       'node',
@@ -54,6 +54,7 @@ function rowsOf(config: Config, { subscribers, tariffs }: Tables): Row[] {
       node.countryCode && `country code ${node.countryCode}`,
     ],
     ['data', config.dataDir],
+    ['http', formatAddress(config.http.listen), config.http.token !== null && 'with a token'],
     ['access', config.access.mode, `calls up to ${formatDuration(config.calls.maxDuration)}`],
     ...topologyRows(config),
     [
@@ -61,6 +62,12 @@ function rowsOf(config: Config, { subscribers, tariffs }: Tables): Row[] {
       `${rev.mode} mode`,
       rev.subscription ? 'by subscription' : 'open to all',
       ...timersOf(rev.timers),
+    ],
+    [
+      'aoc',
+      aoc.subscription ? 'by subscription' : 'open to all',
+      `every ${formatDuration(aoc.interval)}`,
+      aoc.everyCall.length > 0 && `${aoc.everyCall.join(' ')} on every call`,
     ],
     ['isup', ...timersOf(config.isup.timers)],
     ['subscribers', `${subscribers.size}`, config.subscribers],

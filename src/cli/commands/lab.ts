@@ -1,0 +1,79 @@
+import type { Command } from 'commander';
+import { integer } from '../../config/setting.js';
+import { messageOf } from '../../errors.js';
+import { KINDS } from '../../lab/kinds.js';
+import { isRight, summary, type Player } from '../../lab/player.js';
+import { createLogger, type Logger } from '../../log/logger.js';
+import { argument } from '../argument.js';
+import { Lab } from '../lab.js';
+import { stopSignal, surviveFaults } from '../lifetime.js';
+
+const DEFAULT_PORT = 9736;
+/** Long enough for case C's `duration` to count a second. */
+const SHORT_HOLD_MS = 2200;
+const LONGEST_HOLD_MS = 12_000;
+const CALL_INTERVAL_MS = 500;
+
+interface Options {
+  readonly once?: boolean;
+  readonly pcap?: string;
+  readonly port?: number;
+}
+
+async function playOnce(player: Player): Promise<void> {
+  const calls = await Promise.all(KINDS.map((kind) => player.play(kind, SHORT_HOLD_MS)));
+  for (const played of calls) {
+    for (const record of played.records) process.stdout.write(`${JSON.stringify(record)}\n`);
+    process.stderr.write(`${summary(played)}\n`);
+  }
+  if (!calls.every(isRight)) throw new Error('some calls were not billed as expected');
+}
+
+async function playUntil(stopped: Promise<void>, player: Player, log: Logger): Promise<void> {
+  let placed = 0;
+  const timer = setInterval(() => {
+    const kind = KINDS[placed++ % KINDS.length];
+    const holdMs = SHORT_HOLD_MS + Math.random() * (LONGEST_HOLD_MS - SHORT_HOLD_MS);
+    if (!kind) return;
+    player.play(kind, holdMs).then(
+      (played) => process.stdout.write(`${summary(played)}\n`),
+      (error: unknown) => log.warn({ kind: kind.name, reason: messageOf(error) }, 'a call failed'),
+    );
+  }, CALL_INTERVAL_MS);
+  await stopped;
+  clearInterval(timer);
+  log.level = 'silent';
+}
+
+async function run({ once, pcap, port = once ? 0 : DEFAULT_PORT }: Options): Promise<void> {
+  const log = createLogger('warn');
+  const stopped = stopSignal();
+  const lab = new Lab({ port, pcap, log });
+  try {
+    const player = await lab.start();
+    if (once) return await playOnce(player);
+    surviveFaults(log);
+    for (const { config, url } of lab.daemons) {
+      const links = `console ${url}/  records ${url}/v1/cdrs  metrics ${url}/metrics`;
+      process.stdout.write(`${config.node.name.padEnd(8)}${links}\n`);
+    }
+    process.stdout.write('Placing calls from london to leeds. Ctrl-C stops.\n\n');
+    await playUntil(stopped, player, log);
+  } finally {
+    await lab.stop();
+  }
+}
+
+export function register(program: Command): void {
+  program
+    .command('lab')
+    .description('run two exchanges on loopback that place calls of every kind')
+    .option('--once', "play each kind once, print both ends' records and exit")
+    .option('--pcap <file>', 'write the signalling to a capture')
+    .option(
+      '--port <port>',
+      `the first exchange's HTTP port; the second has the next (default: ${DEFAULT_PORT}; 0, any free ones, with --once)`,
+      argument((text) => integer(0, 65_534)(text, { folder: '.', key: 'port' })),
+    )
+    .action(run);
+}

@@ -1,0 +1,50 @@
+import { calledNumber, TRUNK_MODES, USERS } from './kinds.js';
+
+export const POINT_CODES = { london: 1, leeds: 2 } as const;
+export type LabNode = keyof typeof POINT_CODES;
+
+const CIRCUITS_PER_TRUNK = 32;
+
+const SUBSCRIBERS = TRUNK_MODES.flatMap((_, trunk) =>
+  Object.values(USERS).map(({ line, row }) => `${calledNumber(trunk, line)},${row}`),
+);
+
+/** The tables that both exchanges read, by file name. */
+export const TABLES: Readonly<Record<string, string>> = {
+  'subscribers.csv': ['number,cases,decision', ...SUBSCRIBERS, ''].join('\n'),
+  'tariffs.csv': 'prefix,currency,price,per,step,setup\n44,EUR,0.12,60s,1s,0.05\n',
+};
+
+export interface Ports {
+  /** Where leeds listens for london. */
+  readonly udp: number;
+  readonly http: number;
+}
+
+/** One exchange's configuration, as a file would give it. London calls leeds. */
+export function exchangeKeys(node: LabNode, { udp, http }: Ports): Record<string, unknown> {
+  const peer = node === 'london' ? 'leeds' : 'london';
+  const trunks = TRUNK_MODES.map((modes, index) => ({
+    name: `${peer}-${index}`,
+    link: peer,
+    pointCode: POINT_CODES[peer],
+    cics: `${index * CIRCUITS_PER_TRUNK + 1}-${(index + 1) * CIRCUITS_PER_TRUNK}`,
+    revMode: modes[node],
+  }));
+  const end = node === 'london' ? 'connect' : 'listen';
+  return {
+    node: { name: node, pointCode: POINT_CODES[node], countryCode: 44 },
+    dataDir: node,
+    http: { listen: `127.0.0.1:${http}` },
+    links: [{ name: peer, transport: 'sctp-udp', role: 'ipsp', [end]: `127.0.0.1:${udp}` }],
+    trunks,
+    routes: trunks.map(({ name }, index) => ({
+      from: 'access',
+      prefix: index === 0 ? '' : calledNumber(index),
+      to: name,
+    })),
+    subscribers: 'subscribers.csv',
+    tariffs: 'tariffs.csv',
+    aoc: { interval: '1s', everyCall: node === 'leeds' ? ['D', 'E'] : [] },
+  };
+}
