@@ -1,6 +1,16 @@
+interface Entry<V> {
+  readonly value: V;
+  used: boolean;
+}
+
 /** A map of bounded size: adding to a full one forgets an entry that has not been used of late. */
 export class Table<K, V> {
-  private readonly entries = new Map<K, { value: V; used: boolean }>();
+  private readonly entries = new Map<K, Entry<V>>();
+  /**
+   * Kept between evictions, as a new iterator would first step over every deleted entry. It is
+   * dropped at other deletions, because while it rests it keeps the map's old storage alive.
+   */
+  private hand: IterableIterator<[K, Entry<V>]> | null = null;
 
   constructor(
     private readonly capacity: number,
@@ -21,13 +31,13 @@ export class Table<K, V> {
   }
 
   delete(key: K): void {
-    this.entries.delete(key);
+    if (this.entries.delete(key)) this.hand = null;
   }
 
   /** Deletes an entry, if there is one, as if it had made way for another. */
   forget(key: K): void {
     const entry = this.entries.get(key);
-    this.entries.delete(key);
+    this.delete(key);
     if (entry) this.forgotten(entry.value);
   }
 
@@ -42,7 +52,8 @@ export class Table<K, V> {
 
   /** The second-chance rule comes close to "least recently used", and keeps `get` cheap. */
   private forgetOne(): void {
-    for (const [key, entry] of this.entries) {
+    this.hand ??= this.entries.entries();
+    for (const [key, entry] of this.hand) {
       this.entries.delete(key);
       if (!entry.used) return this.forgotten(entry.value);
       entry.used = false;

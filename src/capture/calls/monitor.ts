@@ -12,7 +12,7 @@ import type { Tally } from '../tally.js';
 import type { Sighting } from './call.js';
 import { Circuit, type CircuitListener, type Fate, type Stray } from './circuit.js';
 
-const MAX_CIRCUITS = 1 << 20;
+const MAX_CIRCUITS = 1 << 18;
 const MAX_RELATIONS = 1 << 14;
 const CICS = 4096;
 const POINT_CODES = 2 ** 24;
