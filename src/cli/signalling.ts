@@ -3,7 +3,7 @@ import type { Clock } from '../clock/clock.js';
 import type { LinkConfig, TraceConfig } from '../config/links.js';
 import type { Logger } from '../log/logger.js';
 import { describeLink, type LinkStatus } from '../m3ua/describe.js';
-import { Link } from '../m3ua/link.js';
+import { Link, type LinkAction } from '../m3ua/link.js';
 import type { Redact } from '../m3ua/redaction.js';
 import { SignallingPoint } from '../m3ua/signalling-point.js';
 import {
@@ -24,7 +24,7 @@ export interface SignallingOptions {
   readonly log: Logger;
   readonly registry: Registry;
   readonly trace?: TraceConfig;
-  /** Applied to each transfer on its way into the trace. */
+  /** Applied to each transfer on its way into the trace, unless `trace.secrets` is set. */
   readonly redact?: Redact;
 }
 
@@ -34,15 +34,19 @@ export interface LinkRow extends LinkStatus {
   readonly addresses: readonly string[];
 }
 
+type Listener = (transfer: Transfer) => void;
+
 export interface Signalling {
   /** At least one link can carry traffic. */
   readonly active: boolean;
   route(linkNames: readonly string[], dpc: number, si: number): SignallingRoute;
-  /** Hears every transfer addressed to this node, of any user part. What it throws is counted. */
-  onTransfer(listener: (transfer: Transfer) => void): void;
+  /** Hears the transfers for this node's user part `si`, or for any. What it throws is counted. */
+  onTransfer(listener: Listener, si?: number): void;
   start(): Promise<void>;
   stop(): Promise<void>;
   describe(): LinkRow[];
+  /** False if no link has that name. */
+  control(name: string, action: LinkAction): boolean;
 }
 
 function rowOf(link: Link, { transport }: LinkConfig): LinkRow {
@@ -52,13 +56,20 @@ function rowOf(link: Link, { transport }: LinkConfig): LinkRow {
 
 /** Joins the configured links' transports, M3UA, the trace and the metrics. */
 export function createSignalling(options: SignallingOptions): Signalling {
-  const { pointCode, networkIndicator, clock, log, registry, trace, redact } = options;
-  const listeners: ((transfer: Transfer) => void)[] = [];
+  const { pointCode, networkIndicator, clock, log, registry, trace } = options;
+  const redact = trace?.secrets ? undefined : options.redact;
+  const users: { listener: Listener; si?: number }[] = [];
   const messagePath = messagePathHistogram(registry);
-  const deliver = (transfer: Transfer): void => {
+  const deliver = (transfer: Transfer): boolean => {
     const began = clock.now();
-    for (const listener of listeners) listener(transfer);
-    messagePath.observe((clock.now() - began) / 1000);
+    let heard = false;
+    for (const { listener, si = transfer.si } of users) {
+      if (si !== transfer.si) continue;
+      heard = true;
+      listener(transfer);
+    }
+    if (heard) messagePath.observe((clock.now() - began) / 1000);
+    return heard;
   };
 
   const owns = (dpc: number): boolean => dpc === pointCode;
@@ -78,11 +89,16 @@ export function createSignalling(options: SignallingOptions): Signalling {
       return point.active;
     },
     route: (linkNames, dpc, si) => point.route(linkNames, dpc, si),
-    onTransfer: (listener) => void listeners.push(listener),
+    onTransfer: (listener, si) => void users.push({ listener, si }),
     start: () => point.start(),
     async stop() {
       await point.stop();
       await writer?.close();
+    },
+    control(name, action) {
+      const named = links.find(({ config }) => config.name === name);
+      named?.link.control(action);
+      return named !== undefined;
     },
     describe: () => links.map(({ link, config }) => rowOf(link, config)),
   };

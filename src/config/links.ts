@@ -91,6 +91,7 @@ export const traceSchema = {
   file: optional(path),
   maxSize: defaulted(traceSize, '64MiB'),
   files: defaulted(integer(1, 100), 2),
+  secrets: defaulted(flag, false),
 } as const;
 
 export type TraceConfig = Values<typeof traceSchema>;

@@ -60,17 +60,19 @@ export class Generator {
     this.phase = 'interrupted';
   }
 
-  receive({ si, opc, dpc, data }: Transfer): void {
-    if (si !== ServiceIndicator.isup || opc !== this.plan.dpc) return;
+  /** False if the transfer is not ISUP. */
+  receive({ si, opc, dpc, data }: Transfer): boolean {
+    if (si !== ServiceIndicator.isup) return false;
     const now = this.clock.now();
     this.tally.messages.received++;
     try {
-      if (!this.handle(dpc, data, now)) this.tally.messages.unexpected++;
+      if (opc !== this.plan.dpc || !this.handle(dpc, data, now)) this.tally.messages.unexpected++;
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
       this.tally.messages.unexpected++;
     }
     if (this.plan.rate === Infinity) this.placeDue(now);
+    return true;
   }
 
   private handle(pointCode: number, data: Buffer, now: number): boolean {

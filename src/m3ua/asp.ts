@@ -73,6 +73,12 @@ export class Asp {
     if (this.goal === 'ASP-INACTIVE') this.aim('ASP-ACTIVE');
   }
 
+  /** The link has just been blocked or unblocked. */
+  followBlocking(): void {
+    if (this.channel.link.settings.role !== 'sg') this.aim('ASP-ACTIVE');
+    else if (this.channel.link.blocked) this.deactivate();
+  }
+
   /** Returns false if no request was waiting for this response. */
   respond(response: Message<'REG_RSP' | 'DEREG_RSP'>): boolean {
     if (this.awaited !== (response.type === 'REG_RSP' ? 'REG_REQ' : 'DEREG_REQ')) return false;
@@ -85,16 +91,21 @@ export class Asp {
   /** Leaves service in order. A peer that does not answer is waited for once, for T(ack). */
   withdraw(): Promise<void> {
     return new Promise((resolve) => {
-      this.withdrawn = resolve;
       if (this.channel.link.settings.role === 'sg') this.dismiss();
+      this.withdrawn = resolve;
       this.aim('ASP-DOWN');
     });
   }
 
   /** An SG makes no requests: it acknowledges ones that were never made (4.3.4.2, 4.3.4.4). */
+  private deactivate(): void {
+    if (this.state !== 'ASP-ACTIVE') return;
+    this.channel.send({ type: 'ASPIA_ACK', routingContexts: this.channel.routingContexts });
+    this.handle('ASPIA_ACK');
+  }
+
   private dismiss(): void {
-    const { routingContexts } = this.channel;
-    if (this.state === 'ASP-ACTIVE') this.channel.send({ type: 'ASPIA_ACK', routingContexts });
+    this.deactivate();
     if (this.state !== 'ASP-DOWN') this.channel.send({ type: 'ASPDN_ACK' });
     this.handle('ASPDN_ACK');
   }
@@ -132,8 +143,10 @@ export class Asp {
   }
 
   private nextRequest(): Request | null {
-    const request = this.goal && NEXT_REQUEST[this.state][this.goal];
-    if (!this.channel.link.settings.register) return request;
+    const { blocked, settings } = this.channel.link;
+    const goal = blocked && this.goal === 'ASP-ACTIVE' ? 'ASP-INACTIVE' : this.goal;
+    const request = goal && NEXT_REQUEST[this.state][goal];
+    if (!settings.register) return request;
     if (request === 'ASPAC' && !this.registrar.registered) return 'REG_REQ';
     return request === 'ASPDN' && this.registrar.registered ? 'DEREG_REQ' : request;
   }

@@ -22,14 +22,16 @@ export interface NodeContext {
   readonly clock: Clock;
   readonly log: Logger;
   readonly tap: Tap | null;
-  /** MTP-TRANSFER indication. */
-  readonly deliver: (transfer: Transfer) => void;
+  /** MTP-TRANSFER indication. False if the node has no such user part. */
+  readonly deliver: (transfer: Transfer) => boolean;
 }
 
 /** What the associations of one link share. */
 export interface LinkContext extends NodeContext {
   readonly settings: LinkSettings;
   readonly counters: LinkCounters;
+  /** Management has locked the link out: its ASPs may be up, but not active. */
+  blocked: boolean;
   /** The destinations that have a route over this link. Nothing is kept about any other. */
   readonly destinations: ReadonlySet<number>;
 }

@@ -2,7 +2,12 @@ import { ErrorCode, type ErrorName } from './errors.js';
 import { MESSAGES, type MessageType } from './messages.js';
 
 /** Why a sound message reached no user part, or did harm there. */
-const DROP_REASONS = ['foreignDestination', 'foreignNetwork', 'handlerFailed'] as const;
+const DROP_REASONS = [
+  'foreignDestination',
+  'foreignNetwork',
+  'unequippedUser',
+  'handlerFailed',
+] as const;
 export type DropReason = (typeof DROP_REASONS)[number];
 
 const GIVE_UP_REASONS = ['associationLost', 'expired', 'queueFull', 'stopped', 'tooLong'] as const;

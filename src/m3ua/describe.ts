@@ -18,6 +18,7 @@ export interface LinkStatus {
   readonly role: Role;
   readonly state: AsState;
   readonly active: boolean;
+  readonly blocked: boolean;
   /** Counts of messages since the start. */
   readonly received: number;
   readonly sent: number;
@@ -31,7 +32,7 @@ function total(counts: Readonly<Record<string, number>>): number {
 }
 
 export function describeLink({
-  context: { settings, counters },
+  context: { settings, counters, blocked },
   server,
   active,
 }: Link): LinkStatus {
@@ -40,6 +41,7 @@ export function describeLink({
     role: settings.role,
     state: server.state,
     active,
+    blocked,
     received: total(counters.received),
     sent: total(counters.sent),
     dropped: total(counters.dropped),

@@ -5,6 +5,8 @@ import { LinkCounters } from './counters.js';
 import { Peer } from './peer.js';
 import type { LinkSettings } from './settings.js';
 
+export type LinkAction = 'block' | 'unblock' | 'reset';
+
 /** One configured link: a transport, and the AS that its associations serve. */
 export class Link implements TransportUser {
   readonly context: LinkContext;
@@ -20,7 +22,14 @@ export class Link implements TransportUser {
   ) {
     const log = node.log.child({ link: settings.name });
     const { destinations } = this;
-    this.context = { ...node, log, settings, destinations, counters: new LinkCounters() };
+    this.context = {
+      ...node,
+      log,
+      settings,
+      destinations,
+      counters: new LinkCounters(),
+      blocked: false,
+    };
     this.server = new ApplicationServer(this.context, () => this.pathsChanged());
   }
 
@@ -32,6 +41,19 @@ export class Link implements TransportUser {
   watch(dpc: number, watcher: () => void): void {
     this.destinations.add(dpc);
     this.watchers.push(watcher);
+  }
+
+  /** `reset` drops the associations, which the connecting side then opens again. */
+  control(action: LinkAction): void {
+    const { context } = this;
+    const peers = [...this.server.peers.values()];
+    context.log.info({ action }, 'link managed');
+    if (action === 'reset') {
+      for (const { association } of peers) association.abort('reset by management');
+    } else if (context.blocked !== (action === 'block') && !this.stopping) {
+      context.blocked = action === 'block';
+      for (const { asp } of peers) asp.followBlocking();
+    }
   }
 
   start(): Promise<void> {

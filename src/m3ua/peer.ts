@@ -6,6 +6,7 @@ import { Asp } from './asp.js';
 import { Channel } from './channel.js';
 import { decodeMessage, isErrorMessage } from './codec.js';
 import type { LinkContext } from './context.js';
+import type { DropReason } from './counters.js';
 import { Destinations } from './destinations.js';
 import { errorNameOf, M3uaError } from './errors.js';
 import { Heartbeat } from './heartbeat.js';
@@ -22,6 +23,8 @@ export interface Membership {
   /** A destination's state has changed. */
   pathsChanged(): void;
 }
+
+const UNEQUIPPED_REMOTE_USER = 1;
 
 /** The statuses that call a standby ASP to work. */
 const CALLS_FOR_ASP: readonly number[] = [
@@ -162,16 +165,23 @@ export class Peer implements Path {
     if (transfer.ni !== link.networkIndicator) return this.drop('foreignNetwork', transfer);
     if (!link.owns(transfer.dpc)) return this.drop('foreignDestination', transfer);
     this.destinations.heardFrom(transfer);
-    link.deliver(transfer);
+    if (!link.deliver(transfer)) this.drop('unequippedUser', transfer);
   }
 
-  private drop(reason: 'foreignNetwork' | 'foreignDestination', { opc, dpc, ni }: Transfer): void {
+  private drop(reason: DropReason, { opc, dpc, ni, si }: Transfer): void {
+    const { channel } = this;
     this.link.counters.dropped[reason]++;
-    this.channel.log.warn({ reason, opc, dpc, ni }, 'DATA for another node dropped');
-    // 3.4.1: an SG says so when it cannot reach a destination.
-    if (reason === 'foreignDestination' && this.link.settings.role === 'sg' && !this.congested) {
-      const affected = [{ mask: 0, pointCode: dpc & 0xffffff }];
-      this.channel.send({ type: 'DUNA', ...this.channel.scope, affected });
+    channel.log.warn({ reason, opc, dpc, ni, si }, 'DATA dropped');
+    // 3.4.1 and 3.4.5: an SG says so when it cannot reach a destination, or a user part there.
+    if (this.link.settings.role !== 'sg' || this.congested) return;
+    const about = { ...channel.scope, affected: [{ mask: 0, pointCode: dpc & 0xffffff }] };
+    if (reason === 'foreignDestination') channel.send({ type: 'DUNA', ...about });
+    if (reason === 'unequippedUser') {
+      channel.send({
+        type: 'DUPU',
+        ...about,
+        userCause: { cause: UNEQUIPPED_REMOTE_USER, user: si },
+      });
     }
   }
 
@@ -180,13 +190,13 @@ export class Peer implements Path {
     else if (CALLS_FOR_ASP.includes(status)) this.asp.takeOver();
   }
 
-  private refuseIfWithdrawing(): void {
-    if (this.asp.withdrawing)
-      throw new M3uaError('refusedManagementBlocking', 'the link is stopping');
+  private refuseIf(blocked: boolean): void {
+    if (blocked)
+      throw new M3uaError('refusedManagementBlocking', 'the link is blocked or stopping');
   }
 
   private up({ aspIdentifier }: Message<'ASPUP'>): void {
-    this.refuseIfWithdrawing();
+    this.refuseIf(this.asp.withdrawing);
     const holder = aspIdentifier === undefined ? undefined : this.server.holderOf(aspIdentifier);
     if (holder && holder !== this) {
       // If the ASP has restarted, sending on its old association shows that to be dead.
@@ -211,7 +221,7 @@ export class Peer implements Path {
   }
 
   private activate(trafficMode: number | undefined, routingContexts?: readonly number[]): void {
-    this.refuseIfWithdrawing();
+    this.refuseIf(this.asp.withdrawing || this.link.blocked);
     if (trafficMode !== undefined && !this.server.takesMode(trafficMode)) {
       throw new M3uaError(
         'unsupportedTrafficModeType',

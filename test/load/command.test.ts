@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { MAIN, revgate } from '../support/cli.js';
+import { nodeConfig, TestDaemon } from '../support/daemon.js';
 import { freePort } from '../transport/support.js';
 
 test('one generator calls another that answers', async () => {
@@ -40,6 +41,37 @@ test('one generator calls another that answers', async () => {
   far.kill('SIGINT');
   const [output, [code]] = await Promise.all([text(far.stdout), once(far, 'exit')]);
   expect([JSON.parse(output).incoming, code]).toEqual([3000, 0]);
+});
+
+test('plays the far end of a configured exchange, which records every call', async () => {
+  const link = {
+    transport: 'tcp',
+    role: 'sg',
+    listen: `127.0.0.1:${await freePort()}`,
+    routingContext: 3,
+  };
+  const daemon = await TestDaemon.start(nodeConfig(7, 9, link));
+  const calls = [
+    '--concurrency',
+    '20',
+    '--count',
+    '200',
+    '--mix',
+    'none,A,B,D@1632960004',
+    '--hold',
+    '20ms',
+  ];
+  const { status, stdout } = revgate(['load', '--config', daemon.configFile, ...calls]);
+  expect([status, JSON.parse(stdout)]).toMatchObject([
+    0,
+    { completed: 200, rev: { accepted: 100, granted: 50 } },
+  ]);
+  const kinds = (await daemon.records(200)).map(({ rev: [rev], flags }) =>
+    [rev?.case, rev?.mode, ...flags].join(' ').trim(),
+  );
+  for (const kind of ['', 'A transfer', 'B-calling transfer', 'D transfer']) {
+    expect(kinds.filter((each) => each === kind)).toHaveLength(50);
+  }
 });
 
 test('fails, with a summary, when nobody is there', async () => {

@@ -82,7 +82,7 @@ export function rig(...linkKeys) {
     clock,
     log: createLogger('silent'),
     tap: null,
-    deliver: (transfer) => delivered.push(transfer),
+    deliver: (transfer) => transfer.si <= 5 && delivered.push(transfer) > 0,
   };
   const transport = { start: async () => {}, stop: async () => {} };
   const links = linkKeys.map((keys, index) => {

@@ -96,11 +96,32 @@ describe('an SG', () => {
     expect(wire.take()).toMatchObject([about('DAVA', NEAR), about('DUNA', 9), about('DUNA', 8)]);
   });
 
+  test('says that it has no such user part', () => {
+    const { open, counters } = rig({ role: 'sg' });
+    const answers = open()
+      .activate()
+      .tell(data({ si: 13 }))
+      .take();
+    expect(answers).toMatchObject([about('DUPU', NEAR, { userCause: { cause: 1, user: 13 } })]);
+    expect(counters.dropped.unequippedUser).toBe(1);
+  });
+
+  test('keeps its ASPs inactive while it is blocked', () => {
+    const { open, links } = rig({ role: 'sg' });
+    const wire = open().activate();
+    links[0].control('block');
+    expect(wire.tell('ASPAC').take()).toMatchObject([
+      { type: 'ASPIA_ACK' },
+      notify('AS-PENDING'),
+      error('refusedManagementBlocking'),
+    ]);
+  });
+
   test('dismisses its ASPs as it stops', async () => {
     const { open, point, clock } = rig({ role: 'sg' });
     const wire = open().activate();
     await point.stop();
-    expect([wire.types(), clock.running]).toEqual([['ASPIA_ACK', 'ASPDN_ACK'], 0]);
+    expect([wire.types(), clock.running]).toEqual([['ASPIA_ACK', 'NTFY', 'ASPDN_ACK'], 0]);
     expect(open().aborted).toBe('the link is stopping');
   });
 });

@@ -63,6 +63,32 @@ describe('signalling over TCP', () => {
     expect(metrics).toContain('revgate_message_handling_seconds_count 3000');
   });
 
+  test.each([
+    ['asp', 'sg', 'near'],
+    ['asp', 'sg', 'far'],
+    ['ipsp', 'ipsp', 'near'],
+    ['ipsp', 'ipsp', 'far'],
+  ])(
+    '%s to %s stays blocked at the %s end, even through a reset',
+    async (nearRole, farRole, end) => {
+      const ends = await pair(nearRole, farRole);
+      const { signalling } = ends[end];
+      const rows = () => [ends.near, ends.far].map((it) => it.signalling.describe()[0]);
+      const both = (state) => rows().every(({ associations }) => associations[0]?.state === state);
+      expect([signalling.control('other', 'block'), signalling.control('main', 'block')]).toEqual([
+        false,
+        true,
+      ]);
+      await until(() => both('ASP-INACTIVE'));
+      const { peer } = rows()[1].associations[0];
+      signalling.control('main', 'reset');
+      await until(() => both('ASP-INACTIVE') && rows()[1].associations[0].peer !== peer);
+      expect(signalling.describe()).toMatchObject([{ blocked: true, active: false }]);
+      signalling.control('main', 'unblock');
+      await until(() => both('ASP-ACTIVE'));
+    },
+  );
+
   test('counts what a listener throws, and goes on', async () => {
     const { near, far } = await pair('asp', 'sg');
     far.signalling.onTransfer(() => JSON.parse('{'));
@@ -118,6 +144,15 @@ describe('the trace', () => {
       expect(statSync(path).size).toBeLessThanOrEqual(5000);
       expect(readFileSync(path).includes('secret')).toBe(false);
     }
+  });
+
+  test('holds secrets when told to', async () => {
+    const file = join(scratchFolder(), 'trace.pcap');
+    const trace = { file, maxSize: 5000, files: 1, secrets: true };
+    const { near } = await pair('asp', 'sg', { trace, redact });
+    near.route.send(outbound(0, 'secret'));
+    await near.signalling.stop();
+    expect(readFileSync(file).includes('secret')).toBe(true);
   });
 
   test('blanks what might be a secret in a broken message, or quoted by ERR', () => {

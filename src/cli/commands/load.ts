@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { SystemClock } from '../../clock/system.js';
+import { loadConfig } from '../../config/config.js';
 import { Generator } from '../../load/generator.js';
 import { progressLines, summarise } from '../../load/report.js';
 import { createLogger } from '../../log/logger.js';
@@ -8,7 +9,7 @@ import { Link } from '../../m3ua/link.js';
 import { SignallingPoint } from '../../m3ua/signalling-point.js';
 import { ServiceIndicator } from '../../mtp/transfer.js';
 import { createTransport } from '../../transport/create.js';
-import { linkOf, LOAD_OPTIONS, planOf, type LoadOptions } from '../load-options.js';
+import { farEndOf, linkOf, LOAD_OPTIONS, planOf, type LoadOptions } from '../load-options.js';
 
 const PROGRESS_MS = 1000;
 const CLEAR_LINE = '\r\x1b[K';
@@ -24,6 +25,22 @@ function showProgress(generator: Generator): () => void {
   return () => {
     clearInterval(timer);
     if (stderr.isTTY) stderr.write(CLEAR_LINE);
+  };
+}
+
+/** What the command line gives outweighs the configuration, which outweighs the defaults. */
+function withConfig(options: LoadOptions, command: Command): LoadOptions {
+  if (options.config === undefined) return options;
+  const typed = Object.entries(options).filter(
+    ([key]) => command.getOptionValueSource(key) === 'cli',
+  );
+  const addressed = options.connect ?? options.listen;
+  const elsewhere = addressed ? { connect: undefined, listen: undefined } : {};
+  return {
+    ...options,
+    ...farEndOf(loadConfig(options.config)),
+    ...elsewhere,
+    ...Object.fromEntries(typed),
   };
 }
 
@@ -64,7 +81,7 @@ export function register(program: Command): void {
   const command = program
     .command('load')
     .description('place calls at a rate or a concurrency, and report latency and outcomes')
-    .action(load);
+    .action((options: LoadOptions, self: Command) => load(withConfig(options, self)));
   for (const [heading, options] of Object.entries(LOAD_OPTIONS)) {
     for (const option of options) command.addOption(option.helpGroup(heading));
   }
