@@ -1,20 +1,65 @@
-import { Counter, Gauge, type Registry } from 'prom-client';
-import type { CallRecord } from '../charging/record.js';
+import { Gauge, type Registry } from 'prom-client';
+import type { CallRecord, Flag, Payer, Role } from '../charging/record.js';
 import type { Exchange } from '../exchange/exchange.js';
 import type { ExchangeMonitor } from '../exchange/monitor.js';
+import { Cause } from '../isup/cause.js';
 import { CONDITIONS } from '../isup/circuit-states.js';
+import type { Incident } from '../isup/context.js';
+import { TIMERS } from '../isup/timers.js';
 import type { Logger } from '../log/logger.js';
-import { tally } from './tally.js';
+import { fromZero, tally } from './tally.js';
+
+const ROLES: readonly Role[] = ['originating', 'destination', 'transit'];
+const PAYERS: readonly Payer[] = ['calling', 'called', 'card'];
+const FLAGS: readonly Flag[] = [
+  'rev-unanswered',
+  'rev-result-rejected',
+  'rev-number-mismatch',
+  'rev-duration-mismatch',
+  'rev-transfer-not-requested',
+  'reset',
+  'restarted',
+  'clock-stepped',
+  'max-duration',
+];
+const BASIC_CALL = ['IAM', 'ACM', 'ANM', 'CON', 'REL', 'RLC'];
+const REFUSALS = [
+  Cause.noRouteToDestination,
+  Cause.invalidNumberFormat,
+  Cause.noCircuitAvailable,
+  Cause.networkOutOfOrder,
+  Cause.temporaryFailure,
+  Cause.switchingEquipmentCongestion,
+];
+
+const INCIDENT_LEVELS: Record<Incident, 'warn' | 'error'> = {
+  malformed: 'warn',
+  unexpected: 'warn',
+  unrecognised: 'warn',
+  unequipped: 'warn',
+  'unknown-origin': 'warn',
+  'dual-seizure': 'warn',
+  unacknowledged: 'error',
+  'send-overflow': 'error',
+};
 
 function recordMetrics(registry: Registry): (record: CallRecord) => void {
-  const calls = tally(registry, 'revgate_calls_total', 'Calls that have ended', 'role', 'outcome');
-  const releases = tally(registry, 'revgate_call_releases_total', 'Ended calls by cause', 'cause');
-  const flags = tally(registry, 'revgate_record_flags_total', 'Flags on records', 'flag');
-  const billed = tally(
-    registry,
-    'revgate_billed_seconds_total',
-    'Seconds of ended calls that this node bills',
-    'payer',
+  const calls = fromZero(
+    tally(registry, 'revgate_calls_total', 'Calls that have ended', 'role', 'outcome'),
+    ROLES,
+    ['answered', 'unanswered'],
+  );
+  const releases = fromZero(
+    tally(registry, 'revgate_call_releases_total', 'Ended calls by cause', 'cause'),
+    Object.values(Cause),
+  );
+  const flags = fromZero(
+    tally(registry, 'revgate_record_flags_total', 'Flags on records', 'flag'),
+    [...FLAGS, 'missing-end'],
+  );
+  const billed = fromZero(
+    tally(registry, 'revgate_billed_seconds_total', 'Seconds that this node has billed', 'payer'),
+    PAYERS,
   );
   return (record) => {
     calls(record.role, record.answeredAt === null ? 'unanswered' : 'answered');
@@ -28,38 +73,28 @@ function recordMetrics(registry: Registry): (record: CallRecord) => void {
 }
 
 export function exchangeMonitor(registry: Registry, log: Logger): ExchangeMonitor {
-  const registers = [registry];
-  const messages = tally(
-    registry,
-    'revgate_isup_messages_total',
-    'ISUP messages',
-    'direction',
-    'type',
+  const messages = fromZero(
+    tally(registry, 'revgate_isup_messages_total', 'ISUP messages', 'direction', 'type'),
+    ['in', 'out'],
+    BASIC_CALL,
   );
-  const incidents = new Counter({
-    name: 'revgate_isup_incidents_total',
-    help: 'Messages that were malformed, unexpected or unrecognised, and other ISUP incidents',
-    labelNames: ['kind'],
-    registers,
-  });
-  const expiries = tally(
-    registry,
-    'revgate_isup_timer_expiries_total',
-    'ISUP timers run out',
-    'timer',
+  const incidents = fromZero(
+    tally(registry, 'revgate_isup_incidents_total', 'Incidents for maintenance to see', 'kind'),
+    Object.keys(INCIDENT_LEVELS),
   );
-  const refused = tally(
-    registry,
-    'revgate_calls_refused_total',
-    'Calls turned away before they began',
-    'cause',
+  const expiries = fromZero(
+    tally(registry, 'revgate_isup_timer_expiries_total', 'ISUP timers run out', 'timer'),
+    Object.keys(TIMERS),
+  );
+  const refused = fromZero(
+    tally(registry, 'revgate_calls_refused_total', 'Calls turned away before they began', 'cause'),
+    REFUSALS,
   );
   return {
     message: (flow, { type }) => messages(flow, type),
     incident(kind, pointCode, cic, detail) {
-      incidents.inc({ kind });
-      const level = kind === 'unacknowledged' || kind === 'send-overflow' ? 'error' : 'warn';
-      log[level]({ pointCode, cic, detail }, `ISUP incident: ${kind}`);
+      incidents(kind);
+      log[INCIDENT_LEVELS[kind]]({ pointCode, cic, detail }, `ISUP incident: ${kind}`);
     },
     expired: (timer) => expiries(timer),
     refused: (cause) => refused(cause),

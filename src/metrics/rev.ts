@@ -1,6 +1,21 @@
 import { Counter, type Registry } from 'prom-client';
-import type { RevMonitor } from '../rev/environment.js';
-import { tally } from './tally.js';
+import type { RevCase, RevMode } from '../charging/record.js';
+import type { Outcome, RevMonitor } from '../rev/environment.js';
+import { REV_ERRORS } from '../rev/operations.js';
+import { STATE_TIMERS } from '../rev/states.js';
+import { fromZero, tally } from './tally.js';
+
+const CASES: readonly RevCase[] = ['A', 'B-calling', 'B-called', 'C', 'D'];
+const MODES: readonly RevMode[] = ['transfer', 'no-transfer'];
+
+function labelsOf({ case: revCase, mode, error }: Outcome): Record<string, string> {
+  return {
+    case: revCase,
+    outcome: mode ? 'accepted' : 'rejected',
+    mode: mode ?? 'none',
+    error: error ?? 'none',
+  };
+}
 
 export function revMonitor(registry: Registry): RevMonitor {
   const requests = new Counter({
@@ -9,20 +24,16 @@ export function revMonitor(registry: Registry): RevMonitor {
     labelNames: ['case', 'outcome', 'mode', 'error'],
     registers: [registry],
   });
-  const expiries = tally(
-    registry,
-    'revgate_rev_timer_expiries_total',
-    'REV timers run out',
-    'timer',
+  for (const revCase of CASES) {
+    for (const mode of MODES) requests.inc(labelsOf({ case: revCase, mode, error: null }), 0);
+    for (const error of REV_ERRORS) requests.inc(labelsOf({ case: revCase, mode: null, error }), 0);
+  }
+  const expiries = fromZero(
+    tally(registry, 'revgate_rev_timer_expiries_total', 'REV timers run out', 'timer'),
+    Object.values(STATE_TIMERS),
   );
   return {
-    settled: ({ case: revCase, mode, error }) =>
-      requests.inc({
-        case: revCase,
-        outcome: mode ? 'accepted' : 'rejected',
-        mode: mode ?? 'none',
-        error: error ?? 'none',
-      }),
+    settled: (outcome) => requests.inc(labelsOf(outcome)),
     expired: (timer) => expiries(timer),
   };
 }

@@ -36,3 +36,13 @@ export function tally(
     row.set(second, (row.get(second) ?? 0) + amount);
   };
 }
+
+/** Makes each pair's series exist before its first event, which `rate()` would otherwise miss. */
+export function fromZero(
+  count: Tally,
+  firsts: readonly Label[],
+  seconds: readonly (Label | undefined)[] = [undefined],
+): Tally {
+  for (const first of firsts) for (const second of seconds) count(first, second, 0);
+  return count;
+}
