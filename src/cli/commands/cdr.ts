@@ -22,7 +22,8 @@ async function loadPricing({ tariffs: file, countryCode }: Options): Promise<Pri
   // Loaded only when needed, because start-up is most of the time that a small capture takes.
   const { loadTariffs } = await import('../../tables/tariffs.js');
   const tariffs = await loadTariffs(file, { countryCode: countryCode ?? null });
-  return (record, { called }) => priceRecord(record, called && tariffs.find(called));
+  return (record, { called, card, divertedBy }) =>
+    priceRecord(record, called && tariffs.find(called), card, divertedBy);
 }
 
 async function cdr(captures: string[], options: Options): Promise<void> {
