@@ -31,6 +31,11 @@ const Scheme = { bcdOdd: 1, bcdEven: 2 } as const;
 /** The octets before the digits, by global title indicator. */
 const HEADER_LENGTHS = { 1: 1, 2: 1, 3: 2, 4: 3 } as const;
 
+export function parseTitleDigits(digits: string): string {
+  if (/^\d{1,15}$/.test(digits)) return digits;
+  throw new RangeError('must be an international number of up to 15 digits');
+}
+
 /** An international E.164 number, in the form that the international network uses. */
 export function e164Title(digits: string, translationType: number): GlobalTitle {
   return { indicator: 4, translationType, numberingPlan: 1, nature: 4, digits };

@@ -24,8 +24,10 @@ export interface SubsystemOptions {
   readonly ssn: number;
   /** The calling address towards peers that are reached by global title. */
   readonly globalTitle: Address['globalTitle'];
-  /** By point code. Nothing is taken from a point that could not be answered. */
-  readonly routes: ReadonlyMap<number, SignallingRoute>;
+  /** Undefined for a point that is no peer. Nothing is taken from one that could not be answered. */
+  readonly routeTo: (pointCode: number) => SignallingRoute | undefined;
+  /** The point at which a peer's global title is translated. */
+  readonly translatorOf: (digits: string) => number | undefined;
   readonly discarded: (reason: SccpDiscard) => void;
 }
 
@@ -40,7 +42,7 @@ export class Subsystem {
   constructor(private readonly options: SubsystemOptions) {}
 
   reaches({ pointCode }: Peer): boolean {
-    return (this.options.routes.get(pointCode)?.reachability ?? 'unavailable') !== 'unavailable';
+    return (this.options.routeTo(pointCode)?.reachability ?? 'unavailable') !== 'unavailable';
   }
 
   /** N-UNITDATA request, in class 0 with the return option. */
@@ -54,8 +56,7 @@ export class Subsystem {
   }
 
   receive({ opc, data: octets }: Transfer, user: SccpUser): void {
-    const { routes, ssn, discarded } = this.options;
-    if (!routes.has(opc)) return discarded('unknownOrigin');
+    const { ssn, discarded } = this.options;
     let message;
     try {
       message = decodeSccp(octets);
@@ -63,11 +64,12 @@ export class Subsystem {
       if (error instanceof DecodeError) return discarded('malformed');
       throw error;
     }
-    if ('cause' in message) return user.notice(message.cause, message.data);
-    const { called, calling, segment, data } = message;
-    // A relay puts the first sender's point code in the calling address (Q.714 2.7.5).
-    const sender = (calling.routeOn === 'ssn' ? calling.pointCode : undefined) ?? opc;
-    const from = { address: calling, pointCode: routes.has(sender) ? sender : opc };
+    const { called, calling, data } = message;
+    const pointCode = this.wayBack(opc, calling);
+    if (pointCode === undefined) return discarded('unknownOrigin');
+    if ('cause' in message) return user.notice(message.cause, data);
+    const from = { address: calling, pointCode };
+    const { segment } = message;
     if (called.ssn === SCMG.ssn) return this.answerStatusTest(from, data);
     // A global title that ends here needs no subsystem number, as there is only one.
     if ((called.ssn || ssn) !== ssn) {
@@ -77,6 +79,13 @@ export class Subsystem {
       return this.refuse(from, message, 'segmented', ReturnCause.cannotReassemble);
     }
     user.unitdata(from, data);
+  }
+
+  /** A relay may have put its own point code in the label, so the calling address comes first. */
+  private wayBack(opc: number, { routeOn, pointCode, globalTitle }: Address): number | undefined {
+    const { routeTo, translatorOf } = this.options;
+    const named = routeOn === 'ssn' ? pointCode : translatorOf(globalTitle?.digits ?? '');
+    return [named, opc].find((candidate) => candidate !== undefined && routeTo(candidate));
   }
 
   /** A node that holds this subsystem to be prohibited sends nothing until it hears this. */
@@ -105,10 +114,8 @@ export class Subsystem {
   }
 
   private transfer({ pointCode: dpc }: Peer, message: SccpMessage): void {
-    const { pointCode: opc, networkIndicator: ni, routes } = this.options;
+    const { pointCode: opc, networkIndicator: ni, routeTo } = this.options;
     const sls = (this.sls = (this.sls + 1) % SLS_VALUES);
-    routes
-      .get(dpc)
-      ?.send({ opc, dpc, si: ServiceIndicator.sccp, ni, sls, data: encodeSccp(message) });
+    routeTo(dpc)?.send({ opc, dpc, si: ServiceIndicator.sccp, ni, sls, data: encodeSccp(message) });
   }
 }

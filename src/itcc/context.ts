@@ -1,0 +1,52 @@
+import type { Clock } from '../clock/clock.js';
+import type { PartyNumber } from '../isup/number.js';
+import type { Logger } from '../log/logger.js';
+import type { SccpDiscard } from '../sccp/subsystem.js';
+import type { TcapDiscard } from '../tcap/dialogues.js';
+import type { Agreement } from './agreement.js';
+import type { CardKey } from './card-key.js';
+import type { Refusal } from './refusal.js';
+
+export interface ItccSettings {
+  /** This network's issuer identifier, by which it names itself as an acceptor. */
+  readonly id: string | null;
+  /** Wrong PINs in a row that lock one of this node's cards. */
+  readonly maxPinFailures: number;
+  readonly session: {
+    /** This network's limit on refusals in a row (Q.86 figure II.1, note 2). */
+    readonly attempts: number;
+    /** Milliseconds. */
+    readonly idle: number;
+    readonly max: number;
+  };
+}
+
+export interface Numbering {
+  readonly countryCode: string | null;
+  /** With no country code of its own, a node can only leave the number as it is. */
+  international(number: PartyNumber): PartyNumber;
+  matches(prefixes: readonly string[], number: PartyNumber): boolean;
+}
+
+type ItccRole = 'acceptor' | 'issuer';
+type DispositionOutcome = 'confirmed' | 'repeat' | 'failed';
+export type StopReason = 'creditThreshold' | 'fraud' | 'nonPayment';
+
+export interface ItccMonitor {
+  validated(role: ItccRole, outcome: Refusal | 'accepted'): void;
+  disposed(role: ItccRole, outcome: DispositionOutcome): void;
+  stopped(reason: StopReason): void;
+  discarded(layer: 'sccp' | 'tcap', reason: SccpDiscard | TcapDiscard): void;
+}
+
+/** What every part of the service is given. */
+export interface ItccContext {
+  readonly settings: ItccSettings;
+  /** As last read. */
+  readonly agreements: () => readonly Agreement[];
+  readonly numbering: Numbering;
+  readonly key: CardKey;
+  readonly clock: Clock;
+  readonly monitor: ItccMonitor;
+  readonly log: Logger;
+}

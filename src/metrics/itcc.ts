@@ -1,0 +1,54 @@
+import { Counter, Gauge, type Registry } from 'prom-client';
+import type { ItccMonitor } from '../itcc/context.js';
+import type { Itcc } from '../itcc/itcc.js';
+
+export function itccMonitor(registry: Registry): ItccMonitor {
+  const counter = (name: string, help: string, ...labelNames: string[]): Counter =>
+    new Counter({ name, help, labelNames, registers: [registry] });
+  const validations = counter(
+    'revgate_card_validations_total',
+    'Cards validated for calls placed here (acceptor) or at a partner (issuer), by outcome',
+    'role',
+    'outcome',
+  );
+  const dispositions = counter(
+    'revgate_card_dispositions_total',
+    'Attempts to report a call placed here (acceptor), and reports from partners (issuer)',
+    'role',
+    'outcome',
+  );
+  const stopped = counter(
+    'revgate_card_calls_stopped_total',
+    'Calls released because their card ran out of credit or was blocked',
+    'reason',
+  );
+  const discarded = counter(
+    'revgate_card_messages_discarded_total',
+    'SCCP and TCAP messages that could not be used',
+    'layer',
+    'reason',
+  );
+  return {
+    validated: (role, outcome) => validations.inc({ role, outcome }),
+    disposed: (role, outcome) => dispositions.inc({ role, outcome }),
+    stopped: (reason) => stopped.inc({ reason }),
+    discarded: (layer, reason) => discarded.inc({ layer, reason }),
+  };
+}
+
+export function itccGauges(registry: Registry, { dispositions, sessions }: Itcc): void {
+  const gauges = [
+    ['dispositions_queued', 'Call dispositions that no issuer has confirmed yet', dispositions],
+    ['sessions', 'Card sessions that are open, or released and not yet forgotten', sessions],
+  ] as const;
+  for (const [name, help, collection] of gauges) {
+    new Gauge({
+      name: `revgate_card_${name}`,
+      help,
+      registers: [registry],
+      collect() {
+        this.set(collection.size);
+      },
+    });
+  }
+}
