@@ -8,7 +8,7 @@ import { Cause, release } from '../isup/cause.js';
 import { parameter, valueOf, withParameters, type Message } from '../isup/message.js';
 import type { PartyNumber } from '../isup/number.js';
 import { P } from '../isup/parameters.js';
-import type { Seizure } from '../isup/seizure.js';
+import type { Attempt } from '../isup/seizure.js';
 import type { SignallingRoute, Transfer } from '../mtp/transfer.js';
 import { priceRecord } from '../tariff/price.js';
 import type { Tariff } from '../tariff/tariff.js';
@@ -119,30 +119,30 @@ export class Exchange implements CallHost, TrunkUser {
     return call;
   }
 
-  seized(circuit: TrunkCircuit, seizure: Seizure): void {
-    const { digits } = seizure.address;
+  seized(circuit: TrunkCircuit, attempt: Attempt): void {
+    const { digits } = attempt.address;
     const malformed = digits.length === 0 || digits.length > MAX_DIGITS;
     const cause = this.refusal() ?? (malformed ? Cause.invalidNumberFormat : undefined);
     if (cause !== undefined) return this.refuse(circuit, cause);
     const route = this.routes.find(circuit.group.settings.name, digits);
     const legs = new Legs(circuit, route && this.trunks.get(route.to));
     const placement = legs.onward ? transit(legs, route?.charging ?? null) : DESTINATION;
-    const iam = circuit.screened(seizure.iam, placement.exchangeType);
+    const iam = circuit.screened(attempt.iam, placement.exchangeType);
     if (!iam) return circuit.state === 'offered' ? circuit.clear('reset') : undefined;
-    const call = this.admit(this.openIncoming(circuit, seizure), legs, placement);
+    const call = this.admit(this.openIncoming(circuit, attempt), legs, placement);
     circuit.user = call;
     if (legs.onward) this.relay(call, iam, route);
     else call.start(iam, route);
   }
 
-  abandoned(circuit: TrunkCircuit, seizure: Seizure, cause: number | null, byPeer: boolean): void {
+  abandoned(circuit: TrunkCircuit, attempt: Attempt, cause: number | null, byPeer: boolean): void {
     if (this.refusal() !== undefined) return;
-    const route = this.routes.find(circuit.group.settings.name, seizure.address.digits);
+    const route = this.routes.find(circuit.group.settings.name, attempt.address.digits);
     const relayed = route !== undefined && route.to !== ACCESS;
     const keeper = relayed ? ({ role: 'transit', side: route.charging } as const) : DESTINATION;
     const releasedBy = byPeer ? 'calling' : 'network';
     const ending = { at: this.clock.now(), missed: false, cause, releasedBy } as const;
-    this.close(this.openIncoming(circuit, seizure), { ...keeper, tariff: null }, ending);
+    this.close(this.openIncoming(circuit, attempt), { ...keeper, tariff: null }, ending);
   }
 
   close(ledger: Ledger, { role, side, tariff }: Closer, ending: Ending): CallRecord {
@@ -193,7 +193,7 @@ export class Exchange implements CallHost, TrunkUser {
     else call.start(withParameters(iam, parameter(P.hopCounter, left)), route);
   }
 
-  private openIncoming({ cic, group }: TrunkCircuit, { iam, address, at }: Seizure): Ledger {
+  private openIncoming({ cic, group }: TrunkCircuit, { iam, address, at }: Attempt): Ledger {
     const called =
       address.digits === '' ? null : { digits: address.digits, nature: address.nature };
     const [opc, dpc] = [group.settings.pointCode, this.settings.node.pointCode];

@@ -1,7 +1,7 @@
 import { Cause } from '../isup/cause.js';
 import { Circuit, type CircuitGroup } from '../isup/circuit.js';
 import { Hunt } from '../isup/hunt.js';
-import type { Seizure } from '../isup/seizure.js';
+import type { Attempt } from '../isup/seizure.js';
 import type { SignallingRoute } from '../mtp/transfer.js';
 import type { Peer } from './peer.js';
 import type { TrunkSettings } from './settings.js';
@@ -9,8 +9,8 @@ import type { TrunkSettings } from './settings.js';
 export type TrunkCircuit = Circuit & { readonly group: Trunk };
 
 export interface TrunkUser {
-  seized(circuit: TrunkCircuit, seizure: Seizure): void;
-  abandoned(circuit: TrunkCircuit, seizure: Seizure, cause: number | null, byPeer: boolean): void;
+  seized(circuit: TrunkCircuit, attempt: Attempt): void;
+  abandoned(circuit: TrunkCircuit, attempt: Attempt, cause: number | null, byPeer: boolean): void;
 }
 
 /** A named group of circuits to one peer. */
@@ -82,11 +82,11 @@ export class Trunk implements CircuitGroup {
     this.hunt.add(circuit);
   }
 
-  seized(circuit: TrunkCircuit, seizure: Seizure): void {
-    this.user.seized(circuit, seizure);
+  seized(circuit: TrunkCircuit, attempt: Attempt): void {
+    this.user.seized(circuit, attempt);
   }
 
-  abandoned(circuit: TrunkCircuit, seizure: Seizure, cause: number | null, byPeer: boolean): void {
-    this.user.abandoned(circuit, seizure, cause, byPeer);
+  abandoned(circuit: TrunkCircuit, attempt: Attempt, cause: number | null, byPeer: boolean): void {
+    this.user.abandoned(circuit, attempt, cause, byPeer);
   }
 }

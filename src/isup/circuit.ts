@@ -1,4 +1,5 @@
 import type { Timer } from '../clock/clock.js';
+import { calledAddress } from './address.js';
 import { Cause, causeIndicators, causeOf, Location, release } from './cause.js';
 import { HARMLESS, STATES, type CircuitState, type Condition } from './circuit-states.js';
 import { screen, type ExchangeType } from './compatibility.js';
@@ -7,7 +8,7 @@ import { isAnswer, message, octetOf, parameter, without, type Message } from './
 import { P } from './parameters.js';
 import { Repeater } from './repeater.js';
 import { awaitsSegment, reassemble } from './segmentation.js';
-import { Seizure } from './seizure.js';
+import { Seizure, type Attempt } from './seizure.js';
 import type { TimerName } from './timers.js';
 
 /** Why a circuit left its call without a REL. */
@@ -32,9 +33,9 @@ export interface CircuitGroup {
   controls(cic: number): boolean;
   freed(circuit: Circuit): void;
   /** An incoming call is ready for a user. */
-  seized(circuit: Circuit, seizure: Seizure): void;
+  seized(circuit: Circuit, attempt: Attempt): void;
   /** An incoming call has ended before it was ready. */
-  abandoned(circuit: Circuit, seizure: Seizure, cause: number | null, byPeer: boolean): void;
+  abandoned(circuit: Circuit, attempt: Attempt, cause: number | null, byPeer: boolean): void;
 }
 
 const CONTINUITY_PROVED = 0x01;
@@ -196,7 +197,7 @@ export class Circuit {
       case 'offered':
       case 'awaitingRlc':
       case 'resetting':
-        return this.unexpected(iam);
+        return this.turnAway(iam);
       // The peer holds the circuit idle, so the release of any call on it was missed.
       case 'awaitingAnswer':
       case 'alerted':
@@ -212,6 +213,13 @@ export class Circuit {
       this.send(release(cause));
     });
     this.offerIfReady();
+  }
+
+  /** The circuit is not free for it, but the peer has tried a call, and that has its record. */
+  private turnAway(iam: Message): void {
+    const attempt = { iam, address: calledAddress(iam), at: this.group.context.clock.now() };
+    this.unexpected(iam);
+    this.group.abandoned(this, attempt, null, false);
   }
 
   private offerIfReady(): void {

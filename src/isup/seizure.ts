@@ -9,8 +9,15 @@ import { P } from './parameters.js';
 /** Q.763 3.35: a check is made on this circuit, or on a previous one. */
 const CONTINUITY_CHECK = 0x0c;
 
+/** What is known of an incoming call before call control has it. */
+export interface Attempt {
+  readonly iam: Message;
+  readonly address: CalledAddress;
+  readonly at: number;
+}
+
 /** An incoming call while its digits (Q.764 2.1.2) and its continuity (2.1.8) are awaited. */
-export class Seizure {
+export class Seizure implements Attempt {
   readonly at: number;
   address: CalledAddress;
   private extended = false;

@@ -1,10 +1,12 @@
-import { fromBER, Integer, ObjectIdentifier, Primitive } from 'asn1js';
+import { fromBER, Integer, ObjectIdentifier, OctetString } from 'asn1js';
 import { DecodeError } from '../errors.js';
 
 /** One BER element (X.690 8.1), whose contents are read only when someone asks. */
 export interface Element {
   /** The first identifier octet. */
   readonly tag: number;
+  /** The identifier octets after it, for a tag number above 30. */
+  readonly moreTag?: Buffer;
   readonly value: Buffer;
 }
 
@@ -38,16 +40,16 @@ export function readAnyForm(octets: Buffer): { element: Element; size: number } 
   if (size <= 0 || size > octets.length) throw new DecodeError(`bad BER: ${result.error}`);
   const start = result.idBlock.blockLength + result.lenBlock.blockLength;
   const end = result.lenBlock.isIndefiniteForm ? size - 2 : size;
-  return { element: { tag: octets.readUInt8(0), value: octets.subarray(start, end) }, size };
+  const element = { tag: octets.readUInt8(0), value: octets.subarray(start, end) };
+  const moreTag = octets.subarray(1, result.idBlock.blockLength);
+  return { element: moreTag.length > 0 ? { ...element, moreTag } : element, size };
 }
 
 /** Writes an element of any length through asn1js. */
-export function writeAnyForm({ tag, value }: Element): Buffer {
-  const idBlock = { tagClass: (tag >> 6) + 1, tagNumber: tag & HIGH_TAG_NUMBER };
-  const octets = Buffer.from(new Primitive({ idBlock, valueHex: value }).toBER());
-  // The contents are already encoded, so only the identifier says that they are constructed.
-  octets[0] = tag;
-  return octets;
+export function writeAnyForm({ tag, moreTag, value }: Element): Buffer {
+  // The identifier and the contents are encoded already; what is wanted is the length between them.
+  const octets = Buffer.from(new OctetString({ valueHex: value }).toBER());
+  return Buffer.concat([Buffer.from([tag, ...(moreTag ?? [])]), octets.subarray(1)]);
 }
 
 /** Calls `take` with each element that lies side by side in `octets`, up to the first fault. */
@@ -80,7 +82,7 @@ export function writeElements(...elements: readonly (Element | undefined)[]): Bu
   let size = 0;
   for (const element of elements) {
     if (!element) continue;
-    if (element.value.length >= LONG_FORM) {
+    if (element.value.length >= LONG_FORM || element.moreTag) {
       return Buffer.concat(elements.flatMap((each) => (each ? [writeAnyForm(each)] : [])));
     }
     size += 2 + element.value.length;

@@ -192,6 +192,7 @@ export class Node {
 
 export interface Sent extends Transfer {
   at: number;
+  arrival?: number;
   cic: number;
   message: Message;
 }
@@ -219,7 +220,7 @@ export class Network {
 
   carry(transfer: Transfer) {
     const { opc, dpc, data } = transfer;
-    const sent = {
+    const sent: Sent = {
       ...transfer,
       at: this.clock.now(),
       cic: decodeCic(data),
@@ -231,6 +232,7 @@ export class Network {
     const way = opc * 0x4000 + dpc;
     const arrival = Math.max(sent.at + delay, this.lastArrival.get(way) ?? 0);
     this.lastArrival.set(way, arrival);
+    sent.arrival = arrival;
     this.clock.after(arrival - sent.at, () => this.nodes.get(dpc)?.receive(transfer));
   }
 
