@@ -93,7 +93,8 @@ test('PostgreSQL: the documented columns, a record sent again, and a role that m
   await exportAll(folder, feeder, ['b']);
   rewind();
   await exportAll(folder, feeder, ['c']);
-  expect((await postgres.records()).map(({ id }) => id).sort()).toEqual(['b', 'c', split.id]);
+  const rows = await postgres.query('SELECT id FROM revgate_records ORDER BY id');
+  expect(rows.map(({ id }) => id)).toEqual(['b', 'c', split.id]);
 });
 
 test('NATS: a batch cut short is completed, not doubled, after the duplicate window has passed', async () => {
