@@ -2,21 +2,30 @@ import type { AddressInfo } from 'node:net';
 import type { Registry } from 'prom-client';
 import { messageOf } from '../errors.js';
 import type { Exchange } from '../exchange/exchange.js';
+import type { App } from '../http/app.js';
 import type { RecentMessages } from '../http/console/recent.js';
+import { registerConsole } from '../http/console/routes.js';
+import { EventHub } from '../http/events/hub.js';
+import { EventLog } from '../http/events/log.js';
+import type { Links } from '../http/network.js';
+import { registerOpenApi } from '../http/openapi.js';
+import { Placer } from '../http/placing.js';
 import { registerCallRoutes } from '../http/routes/calls.js';
+import { registerEventRoutes } from '../http/routes/events.js';
 import { registerHealthRoutes } from '../http/routes/health.js';
+import { registerLinkRoutes, registerTrunkRoutes } from '../http/routes/network.js';
 import { registerRecordRoutes, type Records } from '../http/routes/records.js';
 import { registerRevRoutes } from '../http/routes/rev.js';
 import { createServer } from '../http/server.js';
 import type { HttpSettings } from '../http/settings.js';
 import type { Logger } from '../log/logger.js';
+import { httpMetrics } from '../metrics/http.js';
 import { formatAddress } from '../transport/settings.js';
-import type { Signalling } from './signalling.js';
 
 export interface HttpOptions {
   readonly settings: HttpSettings;
   readonly exchange: Exchange;
-  readonly signalling: Pick<Signalling, 'active' | 'describe'>;
+  readonly signalling: Links;
   readonly records: Records;
   readonly recent: RecentMessages;
   readonly registry: Registry;
@@ -28,15 +37,36 @@ export interface Http {
   close(): Promise<void>;
 }
 
+async function createApp(options: HttpOptions): Promise<App> {
+  const { settings, exchange, signalling, records, registry, log } = options;
+  const app = createServer(settings, log);
+  const metrics = httpMetrics(registry, () => hub.size);
+  const hub: EventHub = new EventHub(new EventLog(settings.eventBuffer, Date.now), () => {
+    metrics.readerDropped();
+    log.warn('a reader of events was too slow, and has been dropped');
+  });
+  exchange.onEvent((event) => hub.publish(event));
+  app.addHook('onResponse', async ({ routeOptions }, { statusCode }) =>
+    metrics.answered(routeOptions.url ?? 'unknown', statusCode),
+  );
+
+  await registerOpenApi(app);
+  registerCallRoutes(app, exchange, new Placer(exchange));
+  registerRevRoutes(app, exchange);
+  registerEventRoutes(app, hub);
+  registerRecordRoutes(app, records);
+  registerLinkRoutes(app, signalling);
+  registerTrunkRoutes(app, exchange, log);
+  registerHealthRoutes(app, options, registry);
+  registerConsole(app, options);
+  await app.ready();
+  return app;
+}
+
 /** Start it before the links, so that it hears every event. */
 export async function startHttp(options: HttpOptions): Promise<Http> {
-  const { settings, exchange, records, log } = options;
-  const app = createServer(settings, log);
-  registerCallRoutes(app, exchange);
-  registerRevRoutes(app, exchange);
-  registerRecordRoutes(app, records);
-  registerHealthRoutes(app, options);
-  await app.ready();
+  const { settings } = options;
+  const app = await createApp(options);
   try {
     await app.listen({ ...settings.listen });
   } catch (error) {

@@ -13,13 +13,13 @@ export const httpSchema = {
   listen: defaulted(hostPort, '127.0.0.1:9736'),
   token: secret(token),
   publicMetrics: defaulted(flag, false),
-  eventBuffer: defaulted(integer(16, 1_000_000), 16_384),
+  eventBuffer: defaulted(integer(16, 1_000_000), 65_536),
 } as const;
 
 export function checkHttp({ listen, token }: HttpSettings): void {
   if (token !== null || isLoopback(listen.host)) return;
   throw new SettingError(
     'http.listen',
-    `is not a loopback address, so http.token (or REVGATE_HTTP_TOKEN) is required`,
+    'is not a loopback address, so http.token (or REVGATE_HTTP_TOKEN) is required',
   );
 }

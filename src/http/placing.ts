@@ -37,7 +37,9 @@ export const CallOrder = Type.Object(
   CLOSED,
 );
 
-export function callRequest(order: Static<typeof CallOrder>): CallRequest {
+type CallOrder = Static<typeof CallOrder>;
+
+export function callRequest(order: CallOrder): CallRequest {
   const { calling, called, rev, aoc, bearer = 'speech', forwarded } = order;
   return {
     calling: partyNumber(calling),
@@ -75,7 +77,8 @@ export class Placer {
     this.routes = new Routes(exchange.settings.routes);
   }
 
-  async place(request: CallRequest): Promise<Call> {
+  async place(order: CallOrder): Promise<Call> {
+    const request = callRequest(order);
     await this.awaitReset(request);
     const placed = this.exchange.placeCall(request);
     if (typeof placed === 'number') throw callRefusal(placed);

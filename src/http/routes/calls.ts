@@ -12,7 +12,8 @@ import type { CallView } from '../../exchange/events.js';
 import type { Exchange } from '../../exchange/exchange.js';
 import type { App } from '../app.js';
 import { ById, CLOSED, limitField, NoFields } from '../fields.js';
-import { CallOrder, callRequest, Placer } from '../placing.js';
+import { Idempotency } from '../idempotency.js';
+import { CallOrder, type Placer } from '../placing.js';
 import { HttpError, problems } from '../problem.js';
 import { LiveCall } from '../views.js';
 
@@ -27,20 +28,31 @@ export function liveCall(exchange: Exchange, id: string): Call {
   return call;
 }
 
-function registerPlacing(app: App, exchange: Exchange): void {
-  const placer = new Placer(exchange);
+function registerPlacing(app: App, placer: Placer): void {
+  const placed = new Idempotency<string>();
+  const key = Type.String({
+    minLength: 1,
+    maxLength: 128,
+    description: 'A repeat with the same key and body places no second call, and gets the same id',
+  });
   const schema = {
     tags,
     operationId: 'placeCall',
     summary: 'Place a call',
+    headers: Type.Object({ 'idempotency-key': Type.Optional(key) }),
     body: CallOrder,
     response: {
       201: Type.Object({ id: Type.String() }, { description: 'Events tell how the call goes on' }),
-      ...problems({ 422: 'No route', 503: 'No call can be placed now' }),
+      ...problems({
+        422: 'No route, or the key was used with another body',
+        503: 'No call can be placed now',
+      }),
     },
   };
-  app.post('/v1/calls', { schema }, async ({ body }, reply) => {
-    const { id } = await placer.place(callRequest(body));
+  app.post('/v1/calls', { schema }, async ({ body, headers }, reply) => {
+    const place = async (): Promise<string> => (await placer.place(body)).id;
+    const given = headers['idempotency-key'];
+    const id = await (given === undefined ? place() : placed.once(given, body, place));
     return reply.code(201).header('location', `/v1/calls/${id}`).send({ id });
   });
 }
@@ -130,8 +142,8 @@ function registerActions(app: App, exchange: Exchange): void {
   );
 }
 
-export function registerCallRoutes(app: App, exchange: Exchange): void {
-  registerPlacing(app, exchange);
+export function registerCallRoutes(app: App, exchange: Exchange, placer: Placer): void {
+  registerPlacing(app, placer);
   registerViews(app, exchange);
   registerActions(app, exchange);
 }

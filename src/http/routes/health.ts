@@ -2,17 +2,23 @@ import type { Registry } from 'prom-client';
 import { Type } from 'typebox';
 import type { App } from '../app.js';
 
-export interface HealthSources {
+interface HealthSources {
   readonly signalling: { readonly active: boolean };
   readonly exchange: { readonly journal: { readonly healthy: boolean } };
-  readonly registry: Registry;
 }
 
 const tags = ['health'];
 const Readiness = Type.Object({ ready: Type.Boolean(), reasons: Type.Array(Type.String()) });
 
-export function registerHealthRoutes(app: App, sources: HealthSources): void {
-  const { signalling, exchange, registry } = sources;
+/** Why the node is not ready. */
+export function faultsOf({ signalling, exchange }: HealthSources): string[] {
+  return [
+    ...(signalling.active ? [] : ['no link is active']),
+    ...(exchange.journal.healthy ? [] : ['the journal cannot be written']),
+  ];
+}
+
+export function registerHealthRoutes(app: App, sources: HealthSources, registry: Registry): void {
   const alive = {
     tags,
     operationId: 'alive',
@@ -30,10 +36,7 @@ export function registerHealthRoutes(app: App, sources: HealthSources): void {
     response: { 200: Readiness, 503: Readiness },
   };
   app.get('/readyz', { schema: ready }, (_request, reply) => {
-    const reasons = [
-      ...(signalling.active ? [] : ['no link is active']),
-      ...(exchange.journal.healthy ? [] : ['the journal cannot be written']),
-    ];
+    const reasons = faultsOf(sources);
     reply.code(reasons.length === 0 ? 200 : 503);
     return { ready: reasons.length === 0, reasons };
   });

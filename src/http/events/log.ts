@@ -1,0 +1,49 @@
+import type { AccessEvent } from '../../exchange/service.js';
+
+/**
+ * The latest events, by id. Adding one stores a reference; each reader formats what it reads.
+ *
+ * Ids rise by one, from the time of the start in microseconds. So those of an earlier process are
+ * lower than all of this one's, and are never mistaken for them.
+ */
+export class EventLog {
+  /** The id before this process's first. */
+  readonly origin: number;
+  private readonly events: AccessEvent[] = [];
+  private readonly times: Float64Array;
+  private count = 0;
+
+  constructor(
+    private readonly capacity: number,
+    private readonly utc: () => number,
+  ) {
+    this.origin = Math.floor(utc()) * 1000;
+    this.times = new Float64Array(capacity);
+  }
+
+  get newest(): number {
+    return this.origin + this.count;
+  }
+
+  /** The id of the last event that is no longer held. */
+  get forgotten(): number {
+    return Math.max(this.origin, this.newest - this.capacity);
+  }
+
+  add(event: AccessEvent): void {
+    const slot = this.count++ % this.capacity;
+    this.events[slot] = event;
+    this.times[slot] = this.utc();
+  }
+
+  /** `id` is above `forgotten` and at most `newest`. */
+  frame(id: number): string {
+    const slot = (id - this.origin - 1) % this.capacity;
+    const at = new Date(this.times[slot] ?? 0).toISOString();
+    return frameOf(id, { ...(this.events[slot] as AccessEvent), at });
+  }
+}
+
+export function frameOf<Data extends { readonly type: string }>(id: number, data: Data): string {
+  return `id: ${id}\nevent: ${data.type}\ndata: ${JSON.stringify(data)}\n\n`;
+}
