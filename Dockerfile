@@ -1,0 +1,35 @@
+ARG NODE_VERSION=24
+
+FROM node:${NODE_VERSION}-trixie AS build
+WORKDIR /opt/revgate
+COPY package.json package-lock.json .npmrc ./
+# SQLite is compiled against the image's own headers, so only what the lock file pins is downloaded.
+RUN npm ci --ignore-scripts \
+  && npm_config_build_from_source=true npm_config_nodedir=/usr/local npm rebuild better-sqlite3
+COPY . .
+RUN npm run build \
+  && npm prune --omit=dev --ignore-scripts \
+  && rm -r node_modules/better-sqlite3/deps node_modules/better-sqlite3/build/Release/obj*
+
+FROM node:${NODE_VERSION}-trixie-slim
+ENV NODE_ENV=production
+COPY --from=build /opt/revgate/node_modules /opt/revgate/node_modules
+COPY --from=build /opt/revgate/dist /opt/revgate/dist
+COPY package.json /opt/revgate/
+COPY deploy/docker/healthcheck.js /opt/revgate/deploy/docker/
+COPY deploy/docker/revgate.yaml config/subscribers.csv config/tariffs.csv /etc/revgate/
+# The modes of copied files are the checkout's, which a strict umask closes to other users.
+RUN chmod -R a+rX /etc/revgate /opt/revgate/package.json /opt/revgate/deploy \
+  && ln -s /opt/revgate/dist/cli/main.js /usr/local/bin/revgate \
+  && install -d -o 1000 -g 1000 -m 750 /var/lib/revgate
+
+# The base image's user "node", by number so that Kubernetes can tell that it is not root.
+USER 1000:1000
+WORKDIR /var/lib/revgate
+VOLUME /var/lib/revgate
+EXPOSE 9736 9899/udp
+HEALTHCHECK --interval=15s --timeout=10s --start-period=60s \
+  CMD ["node", "/opt/revgate/deploy/docker/healthcheck.js", "/etc/revgate/revgate.yaml"]
+# No shell stands between Docker and the daemon, so SIGTERM and SIGHUP reach it.
+ENTRYPOINT ["revgate"]
+CMD ["run", "--config", "/etc/revgate/revgate.yaml"]
