@@ -28,13 +28,16 @@ export interface Numbering {
   matches(prefixes: readonly string[], number: PartyNumber): boolean;
 }
 
-type ItccRole = 'acceptor' | 'issuer';
-type DispositionOutcome = 'confirmed' | 'repeat' | 'failed';
-export type StopReason = 'creditThreshold' | 'fraud' | 'nonPayment';
+export const ROLES = ['acceptor', 'issuer'] as const;
+export const DISPOSITION_OUTCOMES = ['confirmed', 'repeat', 'failed'] as const;
+export const STOP_REASONS = ['creditThreshold', 'fraud', 'nonPayment'] as const;
+
+type ItccRole = (typeof ROLES)[number];
+export type StopReason = (typeof STOP_REASONS)[number];
 
 export interface ItccMonitor {
   validated(role: ItccRole, outcome: Refusal | 'accepted'): void;
-  disposed(role: ItccRole, outcome: DispositionOutcome): void;
+  disposed(role: ItccRole, outcome: (typeof DISPOSITION_OUTCOMES)[number]): void;
   stopped(reason: StopReason): void;
   discarded(layer: 'sccp' | 'tcap', reason: SccpDiscard | TcapDiscard): void;
 }

@@ -45,7 +45,8 @@ const CAUSES = {
 } as const;
 
 /** Why an issuer says no. */
-export type Denial = (typeof CAUSES)[keyof typeof CAUSES][number];
+export const DENIALS = [...CAUSES.serviceDenied, ...CAUSES.inputError] as const;
+export type Denial = (typeof DENIALS)[number];
 
 /** The call dispositions that an automated call can have. */
 export const DispositionCode = {

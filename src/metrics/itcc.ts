@@ -1,38 +1,42 @@
-import { Counter, Gauge, type Registry } from 'prom-client';
-import type { ItccMonitor } from '../itcc/context.js';
+import { Gauge, type Registry } from 'prom-client';
+import { DISPOSITION_OUTCOMES, ROLES, STOP_REASONS, type ItccMonitor } from '../itcc/context.js';
 import type { Itcc } from '../itcc/itcc.js';
+import { REFUSALS } from '../itcc/refusal.js';
+import { fromZero, tally } from './tally.js';
 
 export function itccMonitor(registry: Registry): ItccMonitor {
-  const counter = (name: string, help: string, ...labelNames: string[]): Counter =>
-    new Counter({ name, help, labelNames, registers: [registry] });
-  const validations = counter(
+  const validations = tally(
+    registry,
     'revgate_card_validations_total',
     'Cards validated for calls placed here (acceptor) or at a partner (issuer), by outcome',
     'role',
     'outcome',
   );
-  const dispositions = counter(
+  const dispositions = tally(
+    registry,
     'revgate_card_dispositions_total',
     'Attempts to report a call placed here (acceptor), and reports from partners (issuer)',
     'role',
     'outcome',
   );
-  const stopped = counter(
+  const stopped = tally(
+    registry,
     'revgate_card_calls_stopped_total',
     'Calls released because their card ran out of credit or was blocked',
     'reason',
   );
-  const discarded = counter(
+  const discarded = tally(
+    registry,
     'revgate_card_messages_discarded_total',
     'SCCP and TCAP messages that could not be used',
     'layer',
     'reason',
   );
   return {
-    validated: (role, outcome) => validations.inc({ role, outcome }),
-    disposed: (role, outcome) => dispositions.inc({ role, outcome }),
-    stopped: (reason) => stopped.inc({ reason }),
-    discarded: (layer, reason) => discarded.inc({ layer, reason }),
+    validated: fromZero(validations, ROLES, ['accepted', ...REFUSALS]),
+    disposed: fromZero(dispositions, ROLES, DISPOSITION_OUTCOMES),
+    stopped: fromZero(stopped, STOP_REASONS),
+    discarded,
   };
 }
 

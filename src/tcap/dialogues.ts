@@ -24,9 +24,10 @@ import {
 } from './codec.js';
 
 /** Why an invocation has neither a result nor an error. */
-export type Failure = 'unreachable' | 'timeout' | 'returned' | 'aborted' | 'rejected';
+export const FAILURES = ['unreachable', 'timeout', 'returned', 'aborted', 'rejected'] as const;
+type Failure = (typeof FAILURES)[number];
 
-export type Outcome =
+type Outcome =
   | ReturnResult
   | ReturnError
   | { readonly type: 'failure'; readonly failure: Failure; readonly detail?: string };
