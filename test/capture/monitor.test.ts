@@ -44,6 +44,8 @@ const BODIES = {
   GRS: '17 01 01 02',
   CGB_HARDWARE: '18 01 01 02 02 04',
   CGB_MAINTENANCE: '18 00 01 02 02 07',
+  UNKNOWN: 'fe 00',
+  CFN: '2f 02 00 02 80e1',
   BROKEN: '0c 7f',
 };
 
@@ -154,6 +156,7 @@ test.each([
     `${ANSWERED}, 5 BLO>, 6 CGB_MAINTENANCE>, 9 REL>`,
     [{ durationMs: 5000 }],
   ],
+  ['confusion on an idle circuit', '0 UNKNOWN>, 0 <CFN', []],
   ['supervision alone', '0 RSC>, 0 <RLC, 1 BLO>@9', []],
   [
     'a call with no end is billed to its last message',
@@ -175,6 +178,19 @@ test.each([
       { missing: ['end'], durationMs: 0 },
       { missing: ['start'], durationMs: 2000 },
     ],
+  ],
+  [
+    'a gap in the capture does not join two calls',
+    `${ANSWERED}, 900 <ACM, 901 <ANM, 903 REL>`,
+    [
+      { missing: ['end'], durationMs: 0 },
+      { missing: ['start'], durationMs: 2000 },
+    ],
+  ],
+  [
+    'an ACM that was resent after the ANM',
+    '0 IAM>, 4 <ANM, 5 <ACM, 9 REL>',
+    [{ durationMs: 5000 }],
   ],
   ['an RLC out of turn', `${ANSWERED}, 9 <RLC, 9.5 REL>`, [{ missing: [], durationMs: 5500 }]],
   [

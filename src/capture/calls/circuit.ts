@@ -32,6 +32,14 @@ function controls({ opc, dpc }: Transfer, cic: number): boolean {
   return opc > dpc === (cic % 2 === 0);
 }
 
+/** Whether an ACM, ANM or CON shows that the capture lost the end of `call`, and the next IAM. */
+function isOfLaterCall({ utcMs, message }: Sighting, call: Call): boolean {
+  // A second ANM alone is too little to go by: the exchanges ignore it, and the call goes on.
+  const outOfTurn =
+    call.ending !== null || (call.ledger.answeredAt !== null && message.type !== 'ANM');
+  return outOfTurn && utcMs > call.latestMs + CROSSING_WINDOW_MS;
+}
+
 /** Tells where one call on a circuit ends and the next begins, though messages be missing. */
 export class Circuit {
   private call: Call | null = null;
@@ -121,11 +129,11 @@ export class Circuit {
       this.withdrawRival();
     }
     const isSetUp = sender === 'destination';
-    if (isSetUp && this.call?.ending && utcMs > this.call.ending.at + CROSSING_WINDOW_MS)
-      this.close();
+    if (isSetUp && this.call && isOfLaterCall(sighting, this.call)) this.close();
     if (this.call) return this.call;
     if (message.type === 'RLC' && this.settledAt !== null) this.settledAt = 0;
-    const begins = this.settledAt === null || (isSetUp && utcMs >= this.settledAt);
+    const showsCall = message.type !== 'CFN' && message.type !== 'unknown';
+    const begins = this.settledAt === null ? showsCall : isSetUp && utcMs >= this.settledAt;
     return begins ? (this.call = this.open(sighting)) : null;
   }
 
