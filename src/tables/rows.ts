@@ -11,13 +11,15 @@ export class TableError extends InputError {
 }
 
 /** Regroups text into whole lines, each ended by LF whatever ended it in the file. */
-export function* wholeLines(slices: Iterable<string>): Generator<string> {
+export function* wholeLines(slices: Iterable<string>, file: string): Generator<string> {
   let rest = '';
   for (const slice of slices) {
     const text = rest + slice;
     // A CR at the very end may be half of a CRLF.
     const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1;
     rest = text.slice(end);
+    if (rest.length > MAX_ROW_LENGTH)
+      throw new InputError(`${file} has a line too long for a table`);
     if (end > 0) yield text.slice(0, end).replace(/\r\n?/g, '\n');
   }
   if (rest !== '') yield `${rest.replace(/\r$/, '')}\n`;

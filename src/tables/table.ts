@@ -126,7 +126,7 @@ export async function readTable<C extends Columns>(
   const bytes = await readFile(file).catch((error: unknown) => {
     throw new InputError(`cannot read ${file}: ${messageOf(error)}`);
   });
-  const slices = wholeLines(decodeSlices(bytes, file));
+  const slices = wholeLines(decodeSlices(bytes, file), file);
   const top = [take(slices), take(slices)].join('').split('\n');
   const header = findHeader(file, top, columns);
   refuseRowsAbove(file, top, header, columns);

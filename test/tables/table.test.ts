@@ -111,6 +111,10 @@ test.each([
   expect(error.replace(/\S*table.csv/, '')).not.toContain('47');
 });
 
+test('a file without line ends is refused before it is gathered', async () => {
+  await expect(read('x'.repeat(200_000))).rejects.toThrow('has a line too long');
+});
+
 test('a missing file is named', async () => {
   await expect(readTable('absent.csv', COLUMNS, () => {})).rejects.toThrow(
     'cannot read absent.csv',

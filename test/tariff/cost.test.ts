@@ -167,6 +167,7 @@ describe('a record', () => {
       number: '89**',
       ...attempt,
     });
+    expect(priceRecord(recordOf(null), tariff, null, '30').attempt.number).toBe('30');
     for (const other of [{ rev: [{ case: 'A' }] }, { missing: ['end'] }, recordOf(1000)]) {
       expect(priceRecord({ ...recordOf(null), ...other }, tariff).attempt).toBeUndefined();
     }
