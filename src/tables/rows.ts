@@ -11,7 +11,7 @@ export class TableError extends InputError {
 }
 
 /** Regroups text into whole lines, each ended by LF whatever ended it in the file. */
-export function* wholeLines(slices: Iterable<string>, file: string): Generator<string> {
+export function* wholeLines(slices: Iterable<string>, file = 'the file'): Generator<string> {
   let rest = '';
   for (const slice of slices) {
     const text = rest + slice;
