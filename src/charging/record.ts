@@ -5,7 +5,8 @@ export type Side = 'originating' | 'destination';
 export type Party = 'calling' | 'called';
 export type Payer = Party | 'card';
 
-export type RevCase = 'A' | 'B-calling' | 'B-called' | 'C' | 'D';
+export const REV_CASES = ['A', 'B-calling', 'B-called', 'C', 'D'] as const;
+export type RevCase = (typeof REV_CASES)[number];
 export type RevMode = 'transfer' | 'no-transfer';
 
 export interface RevEntry {
@@ -38,16 +39,18 @@ export interface Charge extends Partial<Price> {
 }
 
 /** Reasons to look at a record twice. */
-export type Flag =
-  | 'rev-unanswered'
-  | 'rev-result-rejected'
-  | 'rev-number-mismatch'
-  | 'rev-duration-mismatch'
-  | 'rev-transfer-not-requested'
-  | 'reset'
-  | 'restarted'
-  | 'clock-stepped'
-  | 'max-duration';
+export const FLAGS = [
+  'rev-unanswered',
+  'rev-result-rejected',
+  'rev-number-mismatch',
+  'rev-duration-mismatch',
+  'rev-transfer-not-requested',
+  'reset',
+  'restarted',
+  'clock-stepped',
+  'max-duration',
+] as const;
+export type Flag = (typeof FLAGS)[number];
 
 export interface CallRecord {
   readonly v: 1;

@@ -1,4 +1,4 @@
-import { collectDefaultMetrics, Registry } from 'prom-client';
+import { Registry } from 'prom-client';
 import { aocService } from '../aoc/service.js';
 import { warningsOf, type Config } from '../config/config.js';
 import { messageOf } from '../errors.js';
@@ -9,6 +9,7 @@ import { RecentMessages } from '../http/console/recent.js';
 import type { Logger } from '../log/logger.js';
 import { aocMetrics } from '../metrics/aoc.js';
 import { exchangeGauges, exchangeMonitor } from '../metrics/exchange.js';
+import { processMetrics } from '../metrics/process.js';
 import { revMonitor } from '../metrics/rev.js';
 import { ServiceIndicator } from '../mtp/transfer.js';
 import { revService } from '../rev/service.js';
@@ -25,6 +26,7 @@ const DRAIN_MS = 3000;
 /** One node, wired together. */
 export class Daemon {
   readonly registry = new Registry();
+  private readonly monitor = processMetrics(this.registry);
   readonly storage: Storage;
   readonly signalling: Signalling;
   readonly exchange: Exchange;
@@ -37,7 +39,6 @@ export class Daemon {
     private readonly tables: Tables,
   ) {
     const { registry } = this;
-    collectDefaultMetrics({ register: registry });
     this.storage = openStorage({ dataDir: config.dataDir, settings: config, log, registry });
     const { clock } = this.storage;
     const { links, trace, node } = config;
@@ -46,10 +47,9 @@ export class Daemon {
     this.exchange = this.createExchange();
     exchangeGauges(registry, this.exchange);
     this.signalling.onTransfer((transfer) => {
-      if (transfer.si !== ServiceIndicator.isup) return;
       this.recent.received(transfer);
       this.exchange.receive(transfer);
-    });
+    }, ServiceIndicator.isup);
   }
 
   static async start(config: Config, log: Logger): Promise<Daemon> {
@@ -74,8 +74,10 @@ export class Daemon {
   async reload(): Promise<void> {
     try {
       const { subscribers, tariffs } = await this.tables.load();
+      this.monitor.reloaded(true);
       this.log.info({ subscribers: subscribers.size, tariffs: tariffs.size }, 'tables reloaded');
     } catch (error) {
+      this.monitor.reloaded(false);
       this.log.error(
         { reason: messageOf(error) },
         'tables not reloaded: the old ones stay in force',

@@ -39,6 +39,7 @@ function traceKeys(file: string): object {
 /** Two exchanges on loopback, in a folder that lasts as long as they do. */
 export class Lab {
   private readonly folder = mkdtempSync(join(tmpdir(), 'revgate-lab-'));
+  /** London, then leeds. */
   readonly daemons: Daemon[] = [];
 
   constructor(private readonly options: LabOptions) {}
@@ -51,7 +52,9 @@ export class Lab {
     const leeds = await this.open('leeds', { udp, http: port && port + 1 });
     const london = await this.open('london', { udp, http: port }, trace);
     await Promise.all([london.ready(), leeds.ready()]);
-    return new Player(london, leeds);
+    const player = new Player(london, leeds);
+    this.daemons[0]?.exchange.onEvent((event) => player.hear(event));
+    return player;
   }
 
   async stop(): Promise<void> {

@@ -45,6 +45,7 @@ export function exchangeKeys(node: LabNode, { udp, http }: Ports): Record<string
     })),
     subscribers: 'subscribers.csv',
     tariffs: 'tariffs.csv',
+    export: { files: { directory: `${node}/export`, every: '5s' } },
     aoc: { interval: '1s', everyCall: node === 'leeds' ? ['D', 'E'] : [] },
   };
 }

@@ -1,4 +1,10 @@
-import type { Party, Payer, RevCase, RevMode } from '../charging/record.js';
+import {
+  REV_CASES,
+  type Party,
+  type Payer,
+  type RevCase,
+  type RevMode,
+} from '../charging/record.js';
 
 /** Each end's mode on the lab's trunks. A called number's eighth digit picks the trunk. */
 export const TRUNK_MODES = [
@@ -63,7 +69,7 @@ const rejects = calledNumber(0, USERS.rejects.line);
 
 export const KINDS: readonly Kind[] = [
   { name: 'plain', body: { called: accepts }, payers: ['calling'] },
-  ...(Object.keys(CASES) as RevCase[]).flatMap(kindsOf),
+  ...REV_CASES.flatMap(kindsOf),
   { name: 'case A, rejected', body: { called: rejects, rev: true }, payers: [] },
   {
     name: 'case A, not subscribed',

@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { AocEvent } from '../aoc/environment.js';
 import type { CallRecord } from '../charging/record.js';
+import type { AccessEvent } from '../exchange/service.js';
 import type { Kind } from './kinds.js';
 import type { Softswitch } from './softswitch.js';
 
@@ -7,16 +9,31 @@ export interface Played {
   readonly kind: Kind;
   /** The originating exchange's record, then the destination's. */
   readonly records: readonly [CallRecord, CallRecord];
+  /** What the calling user was advised, in order. */
+  readonly advice: readonly string[];
+}
+
+function isAdvice(event: AccessEvent): event is AocEvent & { type: 'aoc.advice' } {
+  return event.type === 'aoc.advice';
 }
 
 /** Plays both users of calls from one exchange to the other. */
 export class Player {
   private serial = 0;
+  private readonly advice = new Map<string, string[]>();
 
   constructor(
     private readonly calling: Softswitch,
     private readonly called: Softswitch,
   ) {}
+
+  /** Give it the originating exchange's events. */
+  hear(event: AccessEvent): void {
+    if (!isAdvice(event)) return;
+    const said = [`AOC-${event.service}`, 'amount' in event ? event.amount : null];
+    const earlier = this.advice.get(event.callId) ?? [];
+    this.advice.set(event.callId, [...earlier, said.filter(Boolean).join(' ')]);
+  }
 
   async play(kind: Kind, holdMs: number): Promise<Played> {
     // Each call has its own caller, by which both ends find it.
@@ -35,10 +52,13 @@ export class Player {
       await sleep(holdMs / 2);
       await this.calling.post(`/v1/calls/${id}/release`);
     }
-    return {
-      kind,
-      records: [await this.calling.record(calling), await this.called.record(calling)],
-    };
+    const records = [
+      await this.calling.record(calling),
+      await this.called.record(calling),
+    ] as const;
+    const advice = this.advice.get(id) ?? [];
+    this.advice.delete(id);
+    return { kind, records, advice };
   }
 }
 
@@ -60,5 +80,7 @@ export function summary(played: Played): string {
   });
   const errors = rev.flatMap(({ error }) => error ?? []);
   const verdict = isRight(played) ? [] : ['NOT AS EXPECTED'];
-  return played.kind.name.padEnd(31) + [...parts, ...errors, ...verdict].join(', ');
+  return (
+    played.kind.name.padEnd(31) + [...parts, ...errors, ...played.advice, ...verdict].join(', ')
+  );
 }

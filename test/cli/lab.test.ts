@@ -1,0 +1,87 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import type { CallRecord } from '../../src/charging/record.js';
+import { requests } from '../rev/support.js';
+import { jsonLines, MAIN, revgate } from '../support/cli.js';
+import { hasTshark, tshark } from '../support/outside.js';
+import { until } from '../transport/support.js';
+
+describe('revgate lab --once', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'revgate-'));
+  const capture = join(folder, 'lab.pcap');
+  let run: ReturnType<typeof revgate>;
+  let records: CallRecord[];
+
+  beforeAll(() => {
+    run = revgate(['lab', '--once', '--pcap', capture]);
+    records = jsonLines(run.stdout);
+  });
+  afterAll(() => rmSync(folder, { recursive: true }));
+
+  test('plays every case in each mode, and gives advice of charge', () => {
+    expect([run.status, run.stderr]).toEqual([
+      0,
+      expect.stringMatching(/AOC-S, .*AOC-D .*AOC-E 0\.05\d/),
+    ]);
+    for (const role of ['originating', 'destination']) {
+      const seen = records.filter((record) => record.role === role).flatMap(requests);
+      const cases = ['A', 'B-calling', 'B-called', 'C', 'D'];
+      expect(seen).toEqual(
+        expect.arrayContaining(cases.flatMap((it) => [`${it} transfer`, `${it} no-transfer`])),
+      );
+    }
+  });
+
+  test('its capture gives revgate cdr the payers that the exchanges recorded', () => {
+    // No signalling says that a card pays: to all but its own exchange, the calling side does.
+    const picture = (record: CallRecord) =>
+      [
+        record.calling,
+        requests(record),
+        record.charges.map((it) => [it.payer.replace('card', 'calling'), it.billedBy]),
+      ].join();
+    const observed = jsonLines(revgate(['cdr', capture]).stdout)
+      .map(picture)
+      .sort();
+    for (const node of ['london', 'leeds']) {
+      expect(
+        records
+          .filter((record) => record.node === node)
+          .map(picture)
+          .sort(),
+      ).toEqual(observed);
+    }
+  });
+
+  test.skipIf(!hasTshark)('tshark finds nothing malformed in it', () => {
+    const faults = '_ws.malformed or _ws.expert.severity >= warning';
+    expect(tshark('-r', capture, '-o', 'sctp.checksum:CRC-32C', '-Y', faults)).toBe('');
+    const iams = tshark('-r', capture, '-Y', 'isup.message_type == 1').trim().split('\n');
+    expect(iams).toHaveLength(records.length / 2);
+  });
+});
+
+test('revgate lab serves records and metrics until it is interrupted', async () => {
+  const lab = spawn(process.execPath, [MAIN, 'lab', '--port', '0']);
+  onTestFinished(() => void lab.kill('SIGKILL'));
+  let output = '';
+  lab.stdout.on('data', (text) => (output += text));
+  await until(() => output.includes('billed by'));
+  const read = async (route: string) =>
+    (await fetch(output.match(new RegExp(`http\\S+${route}`))![0])).text();
+  expect(JSON.parse(await read('/v1/cdrs')).records[0]).toMatchObject({ v: 1, node: 'london' });
+  expect(await read('/metrics')).toMatch(
+    /^revgate_isup_messages_total\{direction="out",type="IAM"\} [1-9]/m,
+  );
+  lab.kill('SIGINT');
+  expect(await once(lab, 'close')).toEqual([0, null]);
+});
+
+test('a capture that cannot be written is refused', () => {
+  const { status, stderr } = revgate(['lab', '--once', '--pcap', join(MAIN, 'lab.pcap')]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('cannot write the capture')]);
+});
