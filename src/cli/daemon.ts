@@ -6,6 +6,7 @@ import { Exchange } from '../exchange/exchange.js';
 import { RECOVERY_SPACE, restoreCalls, STOPS_KEY } from '../exchange/recovery.js';
 import type { Service } from '../exchange/service.js';
 import { RecentMessages } from '../http/console/recent.js';
+import { redact } from '../itcc/redact.js';
 import type { Logger } from '../log/logger.js';
 import { aocMetrics } from '../metrics/aoc.js';
 import { exchangeGauges, exchangeMonitor } from '../metrics/exchange.js';
@@ -15,6 +16,7 @@ import { ServiceIndicator } from '../mtp/transfer.js';
 import { revService } from '../rev/service.js';
 import { startHttp, type Http } from './http.js';
 import { callIds } from './ids.js';
+import { startCardService, type CardService } from './itcc.js';
 import { overloadDetector } from './overload.js';
 import { createSignalling, type Signalling } from './signalling.js';
 import { openStorage, type Storage } from './storage.js';
@@ -30,6 +32,7 @@ export class Daemon {
   readonly storage: Storage;
   readonly signalling: Signalling;
   readonly exchange: Exchange;
+  private readonly cards: CardService;
   private readonly recent: RecentMessages;
   private http: Http | undefined;
 
@@ -42,8 +45,17 @@ export class Daemon {
     this.storage = openStorage({ dataDir: config.dataDir, settings: config, log, registry });
     const { clock } = this.storage;
     const { links, trace, node } = config;
-    this.signalling = createSignalling({ ...node, links, trace, clock, log, registry });
+    this.signalling = createSignalling({ ...node, links, trace, clock, log, registry, redact });
     this.recent = new RecentMessages(clock, (peer, cic) => this.exchange.callOn(peer, cic)?.id);
+    this.cards = startCardService({
+      config,
+      log,
+      registry,
+      tables,
+      storage: this.storage,
+      signalling: this.signalling,
+      exchange: () => this.exchange,
+    });
     this.exchange = this.createExchange();
     exchangeGauges(registry, this.exchange);
     this.signalling.onTransfer((transfer) => {
@@ -92,6 +104,7 @@ export class Daemon {
       this.storage.journal.afterCommit(resolve);
       setTimeout(resolve, DRAIN_MS).unref();
     });
+    await this.cards.stop();
     await this.signalling.stop();
     await this.http?.close();
     await this.storage.close();
@@ -106,6 +119,7 @@ export class Daemon {
     const { records } = storage;
     this.http = await startHttp({
       settings: config.http,
+      cards: this.cards.itcc,
       exchange,
       signalling,
       records,
@@ -145,6 +159,7 @@ export class Daemon {
         unlistedDecision: config.access.mode === 'auto' ? 'accept' : 'ask',
         monitor: revMonitor(registry),
       }),
+      this.cards.itcc.acceptor,
       aocService({
         settings: config.aoc,
         subscribers: () => tables.subscribers,

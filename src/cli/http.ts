@@ -11,6 +11,7 @@ import type { Links } from '../http/network.js';
 import { registerOpenApi } from '../http/openapi.js';
 import { Placer } from '../http/placing.js';
 import { registerCallRoutes } from '../http/routes/calls.js';
+import { placeCardCall, registerCardRoutes } from '../http/routes/cards.js';
 import { registerEventRoutes } from '../http/routes/events.js';
 import { registerHealthRoutes } from '../http/routes/health.js';
 import { registerLinkRoutes, registerTrunkRoutes } from '../http/routes/network.js';
@@ -18,6 +19,7 @@ import { registerRecordRoutes, type Records } from '../http/routes/records.js';
 import { registerRevRoutes } from '../http/routes/rev.js';
 import { createServer } from '../http/server.js';
 import type { HttpSettings } from '../http/settings.js';
+import type { Itcc } from '../itcc/itcc.js';
 import type { Logger } from '../log/logger.js';
 import { httpMetrics } from '../metrics/http.js';
 import { formatAddress } from '../transport/settings.js';
@@ -25,6 +27,7 @@ import { formatAddress } from '../transport/settings.js';
 export interface HttpOptions {
   readonly settings: HttpSettings;
   readonly exchange: Exchange;
+  readonly cards: Itcc;
   readonly signalling: Links;
   readonly records: Records;
   readonly recent: RecentMessages;
@@ -38,7 +41,7 @@ export interface Http {
 }
 
 async function createApp(options: HttpOptions): Promise<App> {
-  const { settings, exchange, signalling, records, registry, log } = options;
+  const { settings, exchange, cards, signalling, records, registry, log } = options;
   const app = createServer(settings, log);
   const metrics = httpMetrics(registry, () => hub.size);
   const hub: EventHub = new EventHub(new EventLog(settings.eventBuffer, Date.now), () => {
@@ -51,7 +54,9 @@ async function createApp(options: HttpOptions): Promise<App> {
   );
 
   await registerOpenApi(app);
-  registerCallRoutes(app, exchange, new Placer(exchange));
+  const placer = new Placer(exchange, (request, card) => placeCardCall(cards, request, card));
+  registerCallRoutes(app, exchange, placer);
+  registerCardRoutes(app, cards, placer);
   registerRevRoutes(app, exchange);
   registerEventRoutes(app, hub);
   registerRecordRoutes(app, records);

@@ -10,6 +10,7 @@ import { Player } from '../lab/player.js';
 import { Softswitch } from '../lab/softswitch.js';
 import type { Logger } from '../log/logger.js';
 import { Daemon } from './daemon.js';
+import { importCardFile } from './itcc.js';
 
 export interface LabOptions {
   /** London's HTTP port, and one less than leeds's. With 0, both take any that is free. */
@@ -67,6 +68,7 @@ export class Lab {
 
   private async open(node: LabNode, ports: Ports, more: object = {}): Promise<Softswitch> {
     const config = parseConfig({ ...exchangeKeys(node, ports), ...more }, this.folder);
+    if (node === 'leeds') await importCardFile(config, join(this.folder, 'cards.csv'));
     const daemon = await Daemon.start(config, this.options.log.child({ node }));
     this.daemons.unshift(daemon);
     return new Softswitch(daemon.url);

@@ -1,7 +1,9 @@
 import type { Config } from '../config/config.js';
+import type { Agreement } from '../itcc/agreement.js';
 import { loadSubscribers, type SubscriberTable } from '../tables/subscribers.js';
 import { loadTariffs } from '../tables/tariffs.js';
 import type { Tariffs } from '../tariff/tariff.js';
+import { agreementsOf } from './itcc.js';
 
 const EMPTY = { size: 0, find: (): undefined => undefined };
 
@@ -9,15 +11,17 @@ const EMPTY = { size: 0, find: (): undefined => undefined };
 export class Tables {
   subscribers: SubscriberTable = EMPTY;
   tariffs: Tariffs = EMPTY;
+  agreements: readonly Agreement[] = [];
 
   constructor(private readonly config: Config) {}
 
   /** Puts all of them in force together, or, if one is bad, none. */
   async load(): Promise<this> {
     const { subscribers, tariffs, node } = this.config;
-    [this.subscribers, this.tariffs] = [
+    [this.subscribers, this.tariffs, this.agreements] = [
       subscribers === null ? EMPTY : await loadSubscribers(subscribers, node),
       tariffs === null ? EMPTY : await loadTariffs(tariffs, node),
+      await agreementsOf(this.config),
     ];
     return this;
   }

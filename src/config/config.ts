@@ -2,6 +2,7 @@ import { aocSchema } from './aoc.js';
 import { EXCHANGE_SCHEMA, timerWarnings } from './exchange.js';
 import { readDocument } from './file.js';
 import { checkHttp, httpSchema } from './http.js';
+import { itccSchema } from './itcc.js';
 import { linksSetting, traceSchema } from './links.js';
 import { section } from './section.js';
 import { defaulted, oneOf, optional, path, type Values } from './setting.js';
@@ -18,6 +19,7 @@ const SCHEMA = {
   trace: traceSchema,
   subscribers: optional(path),
   tariffs: optional(path),
+  itcc: itccSchema,
   aoc: aocSchema,
 } as const;
 

@@ -7,6 +7,7 @@ import { ACCESS } from '../exchange/settings.js';
 import type { CallRequest } from '../exchange/user-messages.js';
 import { BEARERS, type Bearer } from '../isup/bearer.js';
 import { Cause } from '../isup/cause.js';
+import { Card } from './card.js';
 import { CLOSED, numberField, partyNumber } from './fields.js';
 import { HttpError } from './problem.js';
 
@@ -23,6 +24,7 @@ export const CallOrder = Type.Object(
         description: 'Advice of Charge at set-up, during the call, at its end',
       }),
     ),
+    card: Type.Optional(Card),
     bearer: Type.Optional(Type.Enum(Object.keys(BEARERS) as [Bearer], { default: 'speech' })),
     forwarded: Type.Optional(
       Type.Object(
@@ -73,14 +75,22 @@ export function callRefusal(cause: number): HttpError {
 export class Placer {
   private readonly routes: Routes;
 
-  constructor(private readonly exchange: Exchange) {
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly placeCard: (
+      request: CallRequest,
+      card: Static<typeof Card>,
+    ) => Promise<Call | number>,
+  ) {
     this.routes = new Routes(exchange.settings.routes);
   }
 
   async place(order: CallOrder): Promise<Call> {
     const request = callRequest(order);
     await this.awaitReset(request);
-    const placed = this.exchange.placeCall(request);
+    const placed = order.card
+      ? await this.placeCard(request, order.card)
+      : this.exchange.placeCall(request);
     if (typeof placed === 'number') throw callRefusal(placed);
     return placed;
   }

@@ -1,8 +1,9 @@
-import { calledNumber, TRUNK_MODES, USERS } from './kinds.js';
+import { calledNumber, CARD, TRUNK_MODES, USERS } from './kinds.js';
 
 export const POINT_CODES = { london: 1, leeds: 2 } as const;
 export type LabNode = keyof typeof POINT_CODES;
 
+const ISSUER_IDS = { london: '894422', leeds: '894411' } as const;
 const CIRCUITS_PER_TRUNK = 32;
 
 const SUBSCRIBERS = TRUNK_MODES.flatMap((_, trunk) =>
@@ -13,6 +14,12 @@ const SUBSCRIBERS = TRUNK_MODES.flatMap((_, trunk) =>
 export const TABLES: Readonly<Record<string, string>> = {
   'subscribers.csv': ['number,cases,decision', ...SUBSCRIBERS, ''].join('\n'),
   'tariffs.csv': 'prefix,currency,price,per,step,setup\n44,EUR,0.12,60s,1s,0.05\n',
+  'cards.csv': `pan,pin,expires,limit,currency\n${CARD.pan},${CARD.pin},2099-12,unlimited,EUR\n`,
+  'agreements.csv': [
+    'partner,role,currency,pointCode',
+    `${ISSUER_IDS.london},acceptor,EUR,${POINT_CODES.london}`,
+    `${ISSUER_IDS.leeds},issuer,EUR,${POINT_CODES.leeds}`,
+  ].join('\n'),
 };
 
 export interface Ports {
@@ -46,6 +53,7 @@ export function exchangeKeys(node: LabNode, { udp, http }: Ports): Record<string
     subscribers: 'subscribers.csv',
     tariffs: 'tariffs.csv',
     export: { files: { directory: `${node}/export`, every: '5s' } },
+    itcc: { id: ISSUER_IDS[node], agreements: 'agreements.csv' },
     aoc: { interval: '1s', everyCall: node === 'leeds' ? ['D', 'E'] : [] },
   };
 }

@@ -28,6 +28,9 @@ export function calledNumber(trunk: number, line = ''): string {
   return `1632960${trunk}${line}`;
 }
 
+/** Leeds has issued it, so london validates it over TCAP. */
+export const CARD = { pan: '8944110000000000008', pin: '4711' } as const;
+
 /** A kind of call that the lab places. */
 export interface Kind {
   readonly name: string;
@@ -92,4 +95,5 @@ export const KINDS: readonly Kind[] = [
     body: { called: accepts, aoc: ['S', 'D', 'E'] },
     ...CASES['B-called'],
   },
+  { name: 'charge card', body: { called: accepts, card: CARD }, payers: ['card'] },
 ];

@@ -64,9 +64,11 @@ export class Player {
 
 /** Whether both ends billed whom the kind of call says that they should, in its mode. */
 export function isRight({ kind, records }: Played): boolean {
+  // ISUP says nothing of a card, so the destination takes its part for the caller's.
+  const payers = [kind.payers.join(), kind.payers.join().replace('card', 'calling')];
   return records.every(
-    ({ charges, rev }) =>
-      charges.map(({ payer }) => payer).join() === kind.payers.join() &&
+    ({ charges, rev }, end) =>
+      charges.map(({ payer }) => payer).join() === payers[end] &&
       (kind.mode === undefined || rev[0]?.mode === kind.mode),
   );
 }

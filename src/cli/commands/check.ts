@@ -44,7 +44,7 @@ function topologyRows({ links, trunks, routes }: Config): Row[] {
   ];
 }
 
-function rowsOf(config: Config, { subscribers, tariffs }: Tables): Row[] {
+function rowsOf(config: Config, { subscribers, tariffs, agreements }: Tables): Row[] {
   const { node, rev, aoc } = config;
   return [
     [
@@ -72,6 +72,12 @@ function rowsOf(config: Config, { subscribers, tariffs }: Tables): Row[] {
     ['isup', ...timersOf(config.isup.timers)],
     ['subscribers', `${subscribers.size}`, config.subscribers],
     ['tariffs', `${tariffs.size}`, config.tariffs],
+    ...agreements.map(({ partner, role, currency, peer }): Row => [
+      'agreement',
+      `${partner} as ${role === 'both' ? 'issuer and acceptor' : role}`,
+      pointCodeOf(peer),
+      currency,
+    ]),
     ...exportTargets(config).map(({ kind }): Row => ['export', kind]),
   ];
 }

@@ -11,6 +11,7 @@ import type { Call } from '../../exchange/call.js';
 import type { CallView } from '../../exchange/events.js';
 import type { Exchange } from '../../exchange/exchange.js';
 import type { App } from '../app.js';
+import { CARD_REFUSED } from '../card.js';
 import { ById, CLOSED, limitField, NoFields } from '../fields.js';
 import { Idempotency } from '../idempotency.js';
 import { CallOrder, type Placer } from '../placing.js';
@@ -43,7 +44,9 @@ function registerPlacing(app: App, placer: Placer): void {
     body: CallOrder,
     response: {
       201: Type.Object({ id: Type.String() }, { description: 'Events tell how the call goes on' }),
+      ...CARD_REFUSED,
       ...problems({
+        409: 'The caller asked for Reverse Charging on a card call',
         422: 'No route, or the key was used with another body',
         503: 'No call can be placed now',
       }),
