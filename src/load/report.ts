@@ -35,10 +35,10 @@ export function summarise(tally: Tally, elapsedMs: number): Summary {
     messagesPerSecond: perSecond(messages.sent + messages.received, elapsedMs),
     answerMs: tally.answerTimes.percentiles(),
     releaseMs: tally.releaseTimes.percentiles(),
-    causes,
+    causes: { ...causes },
     congestionLevels,
-    rev,
-    messages,
+    rev: { ...rev },
+    messages: { ...messages },
   };
 }
 

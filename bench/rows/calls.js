@@ -1,0 +1,67 @@
+import { fileURLToPath } from 'node:url';
+import { Daemon } from '../support/daemon.js';
+import { figure } from '../support/figure.js';
+import { Program } from '../support/program.js';
+
+const ECHO = [process.execPath, fileURLToPath(new URL('../peers/echo.js', import.meta.url))];
+const IN_FLIGHT = 500;
+
+async function echoRate(ms) {
+  const server = new Program(ECHO);
+  await server.until(() => server.stdout);
+  const client = new Program([...ECHO, server.stdout.trim(), String(IN_FLIGHT), String(ms)]);
+  await client.succeeds();
+  await server.kill();
+  return Number(client.stdout);
+}
+
+/** Warms the daemon up, then runs it flat out on its link `main`. */
+export async function topRate(daemon, { scaled }) {
+  const run = (ms) =>
+    daemon.load('main', { concurrency: IN_FLIGHT, duration: `${ms}ms` }).completed();
+  const stored = await daemon.records();
+  const warmUp = await run(scaled(3000));
+  const before = daemon.program.cpuSeconds;
+  const summary = await run(scaled(10_000));
+  const cpuPerCall = ((daemon.program.cpuSeconds - before) * 1e6) / summary.completed;
+  await daemon.expectRecords(stored + warmUp.completed + summary.completed);
+  return { ...summary, cpuPerCall };
+}
+
+export async function* calls(bench) {
+  const frames = await echoRate(bench.scaled(5000));
+  yield figure('bare echo server', frames, 'frames/s');
+  const daemon = await Daemon.start(bench, { main: 1 });
+  const { callsPerSecond, cpuPerCall } = await topRate(daemon, bench);
+  await daemon.stop();
+  yield figure('whole case A calls, 500 in flight', callsPerSecond, 'calls/s');
+  yield figure("the daemon's CPU time for one", cpuPerCall, 'us');
+  yield figure('calls to frames', callsPerSecond / frames, 'fraction', {
+    atLeast: 1 / 60,
+    aim: 1 / 20,
+  });
+}
+
+export async function* latency(bench) {
+  const daemon = await Daemon.start(bench, { main: 4 });
+  const rate = Math.ceil((await topRate(daemon, bench)).callsPerSecond / 2);
+  const { answerMs } = await daemon
+    .load('main', { rate, duration: `${bench.scaled(20_000)}ms` })
+    .completed();
+  await daemon.stop();
+  yield figure('half the top rate', rate, 'calls/s');
+  yield figure('IAM to ANM, p50', answerMs.p50, 'ms');
+  yield figure('IAM to ANM, p99', answerMs.p99, 'ms', { atMost: 25, aim: 5 });
+}
+
+export async function* sctp(bench) {
+  const rates = {};
+  for (const transport of ['tcp', 'sctp-udp']) {
+    const daemon = await Daemon.start(bench, { main: 1 }, { transport });
+    rates[transport] = (await topRate(daemon, bench)).messagesPerSecond;
+    await daemon.stop();
+  }
+  yield figure('messages of whole calls on one tcp link', rates.tcp, 'messages/s');
+  yield figure('the same on one sctp-udp link', rates['sctp-udp'], 'messages/s', { atLeast: 5000 });
+  yield figure('sctp-udp to tcp', rates['sctp-udp'] / rates.tcp, 'times');
+}

@@ -1,0 +1,71 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { figure, needCommands, Unavailable } from '../support/figure.js';
+import { MAIN, Program } from '../support/program.js';
+
+/** Longer than the sample, so that its copies do not overlap. */
+const SHIFT_SECONDS = 1000;
+const FIELDS = [
+  'frame.time_epoch',
+  'mtp3.opc',
+  'mtp3.dpc',
+  'isup.cic',
+  'isup.message_type',
+  'isup.called',
+  'isup.calling',
+  'isup.cause_indicator',
+];
+
+/** Joins `count` copies of a capture, each `seconds` later than the one before. */
+async function repeated(folder, source, count, seconds) {
+  needCommands('editcap', 'mergecap');
+  if (!existsSync(source)) throw new Unavailable(`there is no ${source}; give --sample FILE`);
+  const parts = Array.from({ length: count }, (_, index) => join(folder, `part-${index}.pcapng`));
+  for (const [index, part] of parts.entries()) {
+    await new Program(['editcap', '-t', String(index * seconds), source, part]).succeeds();
+  }
+  const whole = join(folder, `copies-${count * seconds}.pcapng`);
+  await new Program(['mergecap', '-a', '-w', whole, ...parts]).succeeds();
+  return whole;
+}
+
+async function measure(command) {
+  const began = performance.now();
+  const program = new Program(command, 'ignore');
+  let peakMiB = 0;
+  while (program.alive) {
+    peakMiB = Math.max(peakMiB, program.peakMiB);
+    await Promise.race([program.exited, setTimeout(20)]);
+  }
+  await program.succeeds();
+  return { seconds: (performance.now() - began) / 1000, peakMiB };
+}
+
+function measureCdr(file) {
+  return measure([process.execPath, MAIN, 'cdr', file]);
+}
+
+export async function* cdr({ folder, sample, scaled }) {
+  needCommands('tshark');
+  const file = await repeated(folder, sample, scaled(100), SHIFT_SECONDS);
+  const fields = FIELDS.flatMap((field) => ['-e', field]);
+  const theirs = await measure(['tshark', '-n', '-r', file, '-T', 'fields', ...fields]);
+  const ours = await measureCdr(file);
+  yield figure(`tshark -T fields on ${scaled(100)} copies`, theirs.seconds, 's');
+  yield figure('revgate cdr on the same', ours.seconds, 's');
+  yield figure('as fast as tshark', theirs.seconds / ours.seconds, 'times', {
+    atLeast: 8,
+    aim: 20,
+  });
+}
+
+export async function* capture({ folder, sample, scaled }) {
+  const file = await repeated(folder, sample, scaled(100), SHIFT_SECONDS);
+  const small = await measureCdr(file);
+  const large = await measureCdr(await repeated(folder, file, 10, scaled(100) * SHIFT_SECONDS));
+  yield figure(`peak memory of revgate cdr on ${scaled(100)} copies`, small.peakMiB, 'MiB');
+  yield figure('on ten times as many', large.peakMiB, 'MiB');
+  yield figure('the second to the first', large.peakMiB / small.peakMiB, 'times', { atMost: 1.25 });
+  yield figure('the same for time', large.seconds / small.seconds, 'times');
+}
