@@ -26,7 +26,7 @@ export interface Ledger {
   /** Null if the IAM was not seen. */
   readonly seizedAt: number | null;
   answeredAt: number | null;
-  /** The answer does not count, as it did not grant case A (Q.736 3.5.2.1.1.2). */
+  /** The answer does not count, as it did not grant case A (Q.736 3.5.2.1.1.2) or never left. */
   voided: boolean;
   /** The masked number of the card that pays in the caller's place. */
   card: string | null;

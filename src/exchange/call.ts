@@ -23,6 +23,9 @@ import { ALERTING, CONNECT, information, type CallRequest } from './user-message
 /** Q.763 3.52. */
 const NETWORK_INITIATED = 0x01;
 
+/** A commit that takes this long is no part of the signalling delay that both ends allow for. */
+const STALL_MS = 1000;
+
 export interface Placement {
   readonly role: Role;
   readonly side: Side | null;
@@ -41,6 +44,7 @@ export class Call implements CircuitUser, ServedCall {
   private knownUpAt = 0;
   /** It has come back from disk, and nothing has been heard of it since. */
   private inDoubt = false;
+  private answerHeld = false;
   /** Bounds the wait for the access to answer, and then the call's length. */
   private limit: Timer | undefined;
   private suspension: Timer | undefined;
@@ -171,6 +175,13 @@ export class Call implements CircuitUser, ServedCall {
     this.legs.written();
   }
 
+  whenSent(sent: (stalled: boolean) => void): void {
+    const since = this.clock.now();
+    this.host.journal.afterCommit(() => {
+      if (!this.released) sent(this.clock.now() - since >= STALL_MS);
+    });
+  }
+
   payerChanged(): void {
     for (const part of this.parts.all) part?.payerChanged?.();
   }
@@ -236,9 +247,21 @@ export class Call implements CircuitUser, ServedCall {
     this.knownUpAt = this.ledger.answeredAt = Math.round(this.clock.now());
     this.checkpoint();
     this.send(message, 'backward');
+    if (this.legs.incoming) this.awaitAnswerSent();
     this.limitDuration();
     this.enter('answered', 'call.answered');
     for (const part of this.parts.all) if (!this.released) part?.answered?.();
+  }
+
+  /** A call is billed from its ANM, so not for the time that a failing disk holds that back. */
+  private awaitAnswerSent(): void {
+    this.answerHeld = true;
+    this.whenSent((stalled) => {
+      this.answerHeld = false;
+      if (!stalled) return;
+      this.knownUpAt = this.ledger.answeredAt = Math.round(this.clock.now());
+      this.checkpoint();
+    });
   }
 
   private limitDuration(): void {
@@ -289,6 +312,7 @@ export class Call implements CircuitUser, ServedCall {
     const forward = direction === 'backward' ? null : (this.parts.pass(rel, 'forward') ?? rel);
     const backward = direction === 'forward' ? null : (this.parts.pass(rel, 'backward') ?? rel);
     const at = missed ? this.knownUpAt : this.clock.now();
+    if (this.answerHeld && elapsedMs(this.ledger, at) >= STALL_MS) this.ledger.voided = true;
     for (const part of this.parts.all) part?.closing?.(at);
     const record = this.host.close(this.ledger, this, { at, missed, cause, releasedBy });
     this.legs.written();

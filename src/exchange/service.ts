@@ -40,6 +40,8 @@ export interface ServedCall {
   notify<Event extends AccessEvent>(event: Event): void;
   /** Saves an answered call. Whatever is sent next waits until that is on disk. */
   checkpoint(): void;
+  /** Calls `sent` as the messages sent so far leave, saying whether the disk held them up. */
+  whenSent(sent: (stalled: boolean) => void): void;
   /** Tells every service that `ledger.reversal` has changed. */
   payerChanged(): void;
 }

@@ -144,6 +144,15 @@ export abstract class Ase implements CallPart {
     this.enter(next);
     this.call.checkpoint();
     this.call.payerChanged();
+    const { requester, wholeCall } = CASES[request.case];
+    if (wholeCall || requester === this.side) return;
+    // Case B starts with the result, which a failing disk may hold back.
+    this.call.whenSent((stalled) => {
+      if (!stalled || request.outcome !== 'accepted') return;
+      this.requests.takeEffect(request, this.call.clock.now());
+      this.call.checkpoint();
+      this.call.payerChanged();
+    });
   }
 
   /** Gives up a request of this side's own. */

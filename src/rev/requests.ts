@@ -148,9 +148,8 @@ export class Requests {
     return request;
   }
 
-  /** The payer changes at the return result; in cases A, C and D, for the whole call (3.2.1.1). */
   accept(request: Request, result: Result, at: number): void {
-    const { requester, wholeCall } = CASES[request.case];
+    const { requester } = CASES[request.case];
     // 3.5.2.1.1.1 a: what was requested in No Transfer Mode is performed in it.
     const transfer = result.transferAccepted && request.transferRequested;
     if (result.transferAccepted && !transfer) raiseFlag(this.ledger, 'rev-transfer-not-requested');
@@ -159,8 +158,14 @@ export class Requests {
     request.mode = transfer ? 'transfer' : 'no-transfer';
     this.checkNumber(request, otherSide(requester), result.number);
     if (request.case === 'C') this.checkDuration(request, result.duration, at);
-    reverse(this.ledger, transfer ? 'destination' : 'originating', wholeCall ? null : at);
+    this.takeEffect(request, at);
     this.settled?.(request);
+  }
+
+  /** In cases A, C and D the payer changes for the whole call (3.2.1.1), and in B from `at` on. */
+  takeEffect(request: Request, at: number): void {
+    const billedBy = request.mode === 'transfer' ? 'destination' : 'originating';
+    reverse(this.ledger, billedBy, CASES[request.case].wholeCall ? null : at);
   }
 
   refuse(request: Request, error: RevError): void {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { alertCall, releaseCall } from '../../src/exchange/access.js';
+import { alertCall, answerCall, releaseCall } from '../../src/exchange/access.js';
 import { message, valueOf } from '../../src/isup/message.js';
 import { P } from '../../src/isup/parameters.js';
 import { requestRev } from '../../src/rev/service.js';
@@ -41,6 +41,36 @@ describe('write before confirming', () => {
     expect(node.incidents).toContain('send-overflow');
     expect(act(() => node.journal.recover())).toEqual(Array(256).fill('RLC'));
     expect(node.records).toHaveLength(1);
+  });
+
+  test('the time for which it holds back an answer, or a result, is not billed as if they had left', () => {
+    const { network, a, b } = pair({}, API);
+    const stall = (action: () => unknown) => {
+      b.journal.healthy = false;
+      network.during(action, 10_000);
+      network.during(() => b.journal.recover(), 5000);
+    };
+    a.place(ACCEPTS);
+    network.run();
+    stall(() => answerCall(b.call));
+    stall(() => requestRev(a.call, 'rest'));
+    network.during(() => releaseCall(a.call));
+    for (const node of [a, b]) {
+      expect(node.records.map(payers)).toEqual([
+        ['calling/originating 0-15000', 'called/destination 15000-20000'],
+      ]);
+    }
+  });
+
+  test('an answer that it holds back until the caller gives up is not billed', () => {
+    const { node, act, say, wait } = lone(API);
+    say(iam());
+    node.journal.healthy = false;
+    answerCall(node.call);
+    wait(20_000);
+    say(REL);
+    act(() => node.journal.recover());
+    expect(node.records).toMatchObject([{ answeredAt: null, charges: [] }]);
   });
 
   test('overload refuses them with cause 42 and a congestion level, and serves releases', () => {
