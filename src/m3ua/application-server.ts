@@ -48,7 +48,7 @@ export class ApplicationServer implements Membership {
   }
 
   offers(dpc: number, si: number): Offer[] {
-    const offers = [...this.peers.values()].flatMap((peer) => peer.offer(dpc, si) ?? []);
+    const offers = this.candidates(dpc).flatMap((peer) => peer.offer(dpc, si) ?? []);
     if (this.mode !== TrafficMode.broadcast || !serves(this.link.settings)) return offers;
     return offers.map((offer) => ({ ...offer, path: this.broadcast }));
   }
@@ -94,6 +94,18 @@ export class ApplicationServer implements Membership {
     const { members } = this;
     if (members.length === 0) return 'ASP-DOWN';
     return members.some(({ active }) => active) ? 'ASP-ACTIVE' : 'ASP-INACTIVE';
+  }
+
+  /**
+   * Several exchanges may share a listening link. Then a destination's messages go to the peers
+   * that have spoken for it, or failing those to the ones that have spoken for no other.
+   */
+  private candidates(dpc: number): Peer[] {
+    const active = this.members.filter((peer) => peer.active);
+    if (this.link.destinations.size === 1) return active;
+    const known = active.filter(({ channel }) => channel.speaksFor.has(dpc));
+    const unknown = active.filter(({ channel }) => channel.speaksFor.size === 0);
+    return [known, unknown].find((peers) => peers.length > 0) ?? active;
   }
 
   private override(successor: Peer): void {

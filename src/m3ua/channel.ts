@@ -15,6 +15,8 @@ export class Channel {
   readonly log: Logger;
   /** As configured, registered, or named by the peer's ASP Active. */
   routingContext: number | null;
+  /** The link's destinations that the peer has registered, or sent from. */
+  readonly speaksFor = new Set<number>();
 
   constructor(
     readonly link: LinkContext,

@@ -165,6 +165,11 @@ export class Peer implements Path {
     if (transfer.ni !== link.networkIndicator) return this.drop('foreignNetwork', transfer);
     if (!link.owns(transfer.dpc)) return this.drop('foreignDestination', transfer);
     this.destinations.heardFrom(transfer);
+    const { speaksFor } = this.channel;
+    if (!speaksFor.has(transfer.opc) && link.destinations.has(transfer.opc)) {
+      speaksFor.add(transfer.opc);
+      this.server.pathsChanged();
+    }
     if (!link.deliver(transfer)) this.drop('unequippedUser', transfer);
   }
 
@@ -211,13 +216,11 @@ export class Peer implements Path {
   /** 4.3.4.3 and 4.3.4.4: the link's own context is acknowledged, and any other refused. */
   private trafficRequest(request: Message<'ASPAC' | 'ASPIA'>): void {
     this.expect(this.asp.state !== 'ASP-DOWN', request.type);
-    const foreign = foreignContexts(this.channel, request.routingContexts ?? []);
-    const routingContexts = request.routingContexts?.filter(
-      (context) => !foreign.includes(context),
-    );
+    const foreign = new Set(foreignContexts(this.channel, request.routingContexts ?? []));
+    const routingContexts = request.routingContexts?.filter((context) => !foreign.has(context));
     if (request.type === 'ASPAC') this.activate(request.trafficMode, routingContexts);
     else this.asp.handle('ASPIA', { type: 'ASPIA_ACK', routingContexts });
-    if (foreign.length > 0) throw new ScopeError({ routingContexts: foreign });
+    if (foreign.size > 0) throw new ScopeError({ routingContexts: [...foreign] });
   }
 
   private activate(trafficMode: number | undefined, routingContexts?: readonly number[]): void {

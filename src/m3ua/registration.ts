@@ -62,7 +62,7 @@ export class Registrar {
       const registrationStatus = this.judge(key, takesMode);
       const known = registrationStatus === Registration.alreadyRegistered;
       const taken = known || registrationStatus === Registration.registered;
-      this.registered ||= taken;
+      if (taken) this.enter(key);
       const routingContext = taken ? this.offeredContext : 0;
       return { localKeyId: key.localKeyId, registrationStatus, routingContext };
     });
@@ -79,6 +79,13 @@ export class Registrar {
 
   private get offeredContext(): number {
     return this.channel.link.settings.routingContext ?? DEFAULT_CONTEXT;
+  }
+
+  private enter(key: RoutingKey): void {
+    this.registered = true;
+    for (const dpc of this.channel.link.destinations) {
+      if (key.destinations.some((range) => covers(range, dpc))) this.channel.speaksFor.add(dpc);
+    }
   }
 
   private judge(key: RoutingKey, takesMode: (mode: number) => boolean): number {

@@ -140,6 +140,22 @@ describe('traffic modes', () => {
     expect(b.take()).toMatchObject([notify('aspFailure')]);
   });
 
+  test('loadshare keeps exchanges that share the link apart, by what they send or register', () => {
+    const { open, point } = rig({ role: 'sg' });
+    const routes = [FAR, 3, 4].map((dpc) => point.route(['l0'], dpc, 5));
+    const keys = [{ localKeyId: 1, destinations: [{ mask: 0, pointCode: 3 }] }];
+    const wires = [
+      open().activate().tell(data()),
+      open().tell('ASPUP').tell({ type: 'REG_REQ', keys }).tell('ASPAC'),
+      open().activate(),
+    ];
+    wires[1].take();
+    for (const [index, route] of routes.entries()) {
+      sendOnEverySls(route);
+      expect(wires.map((wire) => wire.take().length)).toEqual([0, 0, 0].with(index, 16));
+    }
+  });
+
   test('override gives all to the latest ASP, and the first one sets the mode', () => {
     const { open, route } = rig({ role: 'sg' });
     const a = open().activate({ trafficMode: 1 });
