@@ -30,6 +30,7 @@ export const COMPONENTS = [
   'a406020103820100',
   'a180 020101 800102 060700118560030101 3080 a180 04020313 04020297 0000 0000 0000',
   'a18109 020101 02011f 048100',
+  'a109 020101 02011f 9f2000',
 ].map(hex);
 
 function carrying(head: string, component: Buffer) {

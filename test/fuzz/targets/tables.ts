@@ -3,6 +3,8 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../../src/errors.js';
+import { loadAgreements } from '../../../src/tables/agreements.js';
+import { loadCards } from '../../../src/tables/cards.js';
 import { loadSubscribers } from '../../../src/tables/subscribers.js';
 import { loadTariffs } from '../../../src/tables/tariffs.js';
 import { priceCharges } from '../../../src/tariff/price.js';
@@ -13,6 +15,8 @@ const TEXTS = [
   'prefix,currency,price,per,step,setup\n44,EUR,0.12,60s,1s,0.05\n,UNIT,1,6s,continuous,\n',
   'Prices\nprefix\tcurrency\tprice\ttype\tcode\tattempt\tvolume\tvolumeUnit\n44\tEUR\t1,50\tflat\t\t0,1\t2\toctet\n',
   'prefix,currency,price,per,step,setup,days,from,to,zone\n44,GBP,1,1m,1s,0,Mon-Fri,08:00,18:00,Europe/London\n44,GBP,0.5,1m,1s,0,,,,\n',
+  'pan,pin,expires,limit,currency,destinations\n8944110000000000008,4711,2030-12,50.00,EUR,44 33\n',
+  'partner,role,currency,pointCode,ssn,globalTitle,links,attempts\n894411,both,EUR,2-10-1,11,4420,a;b,3\n',
 ];
 
 export const seeds = TEXTS.flatMap((text) => [
@@ -33,6 +37,8 @@ export async function run(input: Buffer) {
   writeFileSync(file, input);
   try {
     (await loadSubscribers(file, NUMBERING).catch(refused))?.find(CALLED);
+    await loadCards(file).catch(refused);
+    await loadAgreements(file, { ssn: 11, translationType: 0, links: ['a', 'b'] }).catch(refused);
     const tariff = (await loadTariffs(file, NUMBERING).catch(refused))?.find(CALLED);
     if (tariff) priceCharges([{ ...CHARGE, uusOctets: 3 }], tariff, Date.UTC(2026, 2, 28));
   } finally {
