@@ -20,6 +20,7 @@ export class SctpEndpoint {
 
   dial(route: Route, localPort: number, remotePort: number): void {
     if (this.emptied) return;
+    this.endAttempt();
     const path = new Path(this.context.wire, route, localPort, remotePort);
     this.attempt = new Initiator(this.context, path, (reason) => {
       this.endAttempt();
@@ -34,12 +35,11 @@ export class SctpEndpoint {
     if (!packet) return;
     const from = new Path(this.context.wire, route, packet.header.dst_port, packet.header.src_port);
     const owner = this.find((known) => known.owns(packet) && known.path.hasPortsOf(from));
+    if (owner) return this.deliver(owner, packet, from);
     try {
-      if (owner) this.deliver(owner, packet, from);
-      else this.receiveUnowned(packet, from);
+      this.receiveUnowned(packet, from);
     } catch (error) {
-      if (owner) owner.abort(messageOf(error));
-      else this.context.user.failed(messageOf(error));
+      this.context.user.failed(messageOf(error));
     }
   }
 
@@ -60,7 +60,11 @@ export class SctpEndpoint {
   private deliver(association: SctpAssociation, packet: ReceivedPacket, from: Path): void {
     // RFC 6951 5.4: a NAT may move the peer to another UDP port.
     if (from.route.host === association.path.route.host) association.path = from;
-    association.receive(packet, from);
+    try {
+      association.receive(packet, from);
+    } catch (error) {
+      association.abort(messageOf(error));
+    }
   }
 
   private receiveUnowned(packet: ReceivedPacket, from: Path): void {
@@ -130,7 +134,7 @@ export class SctpEndpoint {
     });
     this.associations.add(association);
     this.context.user.up(association);
-    association.receive(packet, path);
+    this.deliver(association, packet, path);
   }
 
   private endAttempt(): void {
