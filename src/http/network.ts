@@ -1,7 +1,9 @@
 import { Type, type Static } from 'typebox';
-import { type Trunk, type TrunkCircuit } from '../exchange/trunk.js';
 import type { Call } from '../exchange/call.js';
+import type { Trunk, TrunkCircuit } from '../exchange/trunk.js';
+import { CONDITIONS } from '../isup/circuit-states.js';
 import type { AssociationRow, LinkStatus } from '../m3ua/describe.js';
+import type { LinkAction } from '../m3ua/link.js';
 import { describing, nullable } from './views.js';
 
 /** Links, trunks and circuits, as the routes and the console show them. */
@@ -15,6 +17,8 @@ export interface LinkView extends LinkStatus {
 export interface Links {
   readonly active: boolean;
   describe(): LinkView[];
+  /** False if no link has this name. */
+  control(name: string, action: LinkAction): boolean;
 }
 
 const Association = describing<AssociationRow>({
@@ -41,6 +45,7 @@ export const LinkView = describing<LinkView>({
   addresses: Type.Array(Type.String()),
   state: Type.String({ description: 'The AS state (RFC 4666 4.3.2)' }),
   active: Type.Boolean(),
+  blocked: Type.Boolean(),
   received: Type.Integer(),
   sent: Type.Integer(),
   dropped: Type.Integer(),
@@ -63,21 +68,16 @@ export const TrunkView = Type.Object({
 
 export type TrunkView = Static<typeof TrunkView>;
 
-function conditionOf({ state, available }: TrunkCircuit): keyof TrunkView['circuits'] {
-  if (state === 'idle') return available ? 'idle' : 'blocked';
-  return state === 'resetting' ? 'resetting' : 'busy';
-}
-
 export function trunkView({ settings, route, circuits }: Trunk): TrunkView {
   const counts = { idle: 0, busy: 0, resetting: 0, blocked: 0 };
-  for (const circuit of circuits) counts[conditionOf(circuit)]++;
+  for (const circuit of circuits) counts[circuit.condition]++;
   const { name, pointCode, international } = settings;
   return { name, pointCode, international, reachability: route.reachability, circuits: counts };
 }
 
 export const CircuitView = Type.Object({
   cic: Type.Integer(),
-  condition: Type.Enum(['idle', 'busy', 'resetting', 'blocked']),
+  condition: Type.Enum(CONDITIONS),
   state: Type.String({ description: 'The state of call processing' }),
   callId: nullable(Type.String()),
   blockedLocally: Type.Boolean(),
@@ -89,7 +89,7 @@ export const CircuitView = Type.Object({
 export function circuitView(circuit: TrunkCircuit): Static<typeof CircuitView> {
   return {
     cic: circuit.cic,
-    condition: conditionOf(circuit),
+    condition: circuit.condition,
     state: circuit.state,
     callId: (circuit.user as Call | undefined)?.id ?? null,
     blockedLocally: circuit.blockedLocally,

@@ -3,7 +3,7 @@ import type { Exchange } from '../../exchange/exchange.js';
 import type { Trunk, TrunkCircuit } from '../../exchange/trunk.js';
 import type { Logger } from '../../log/logger.js';
 import type { App } from '../app.js';
-import { CLOSED } from '../fields.js';
+import { CLOSED, NoFields } from '../fields.js';
 import {
   circuitView,
   CircuitView,
@@ -27,6 +27,12 @@ const Range = Type.Object(
   },
   CLOSED,
 );
+
+const LINK_ACTIONS = [
+  ['block', 'Take a link out of service; calls go on'],
+  ['unblock', 'Put a link back into service'],
+  ['reset', "Abort a link's associations, so that they are made again"],
+] as const;
 
 type Action = (trunk: Trunk, circuits: readonly TrunkCircuit[]) => void;
 
@@ -52,7 +58,7 @@ function circuitsIn(
   return chosen;
 }
 
-export function registerLinkRoutes(app: App, links: Links): void {
+export function registerLinkRoutes(app: App, links: Links, log: Logger): void {
   const list = {
     tags,
     operationId: 'listLinks',
@@ -60,6 +66,25 @@ export function registerLinkRoutes(app: App, links: Links): void {
     response: { 200: Type.Object({ links: Type.Array(LinkView) }) },
   };
   app.get('/v1/links', { schema: list }, () => ({ links: links.describe() }));
+
+  for (const [action, summary] of LINK_ACTIONS) {
+    const schema = {
+      tags,
+      operationId: `${action}Link`,
+      summary,
+      params: ByName,
+      body: NoFields,
+      response: { 202: LinkView, ...problems({ 404: 'No link has this name' }) },
+    };
+    app.post(`/v1/links/:name/${action}`, { schema }, ({ params: { name } }, reply) => {
+      const link = links.control(name, action) && links.describe().find((it) => it.name === name);
+      if (!link)
+        throw new HttpError(404, 'unknownLink', 'no link has this name', { field: 'name' });
+      log.info({ action, link: name }, 'link maintenance');
+      reply.code(202);
+      return link;
+    });
+  }
 }
 
 export function registerTrunkRoutes(app: App, exchange: Exchange, log: Logger): void {
