@@ -23,6 +23,7 @@ export interface LinkLine {
   readonly addresses: readonly string[];
   readonly state: string;
   readonly active: boolean;
+  readonly blocked: boolean;
   readonly received: number;
   readonly sent: number;
   readonly dropped: number;

@@ -3,8 +3,10 @@ import { describeOctets } from '../../capture/trace/describe.js';
 import type { Call } from '../../exchange/call.js';
 import type { Exchange } from '../../exchange/exchange.js';
 import type { App } from '../app.js';
+import { ById } from '../fields.js';
 import { trunkView, type Links } from '../network.js';
 import { faultsOf } from '../routes/health.js';
+import type { Records } from '../routes/records.js';
 import { sendFile } from './files.js';
 import type { Ladder, Status } from './model.js';
 import type { RecentMessages, SeenMessage } from './recent.js';
@@ -16,6 +18,7 @@ const SHOWN_RUNGS = 200;
 export interface ConsoleSources {
   readonly exchange: Exchange;
   readonly signalling: Links;
+  readonly records: Records;
   readonly recent: RecentMessages;
 }
 
@@ -62,6 +65,12 @@ export function registerConsole(app: App, sources: ConsoleSources): void {
   app.get('/console/:file', { schema: { ...schema, params } }, (request, reply) =>
     sendFile(reply, request.params.file),
   );
+
+  app.get('/console/call', { schema: { ...schema, querystring: ById } }, ({ query: { id } }) => ({
+    call:
+      sources.exchange.calls.get(id)?.view() ??
+      sources.records.search({ text: id, limit: 1 }).records.find((record) => record.id === id),
+  }));
 
   const querystring = Type.Object({
     id: Type.String(),
