@@ -5,7 +5,7 @@ import { Cause } from '../isup/cause.js';
 import { attemptCost, costAt } from '../tariff/cost.js';
 import type { Tariff } from '../tariff/tariff.js';
 import type { ItccContext, StopReason } from './context.js';
-import type { Account, Spender } from './credit.js';
+import type { Account, Spender } from './account.js';
 import type { PayingCard } from './disposition.js';
 
 /** The call was released because its card can pay no more. The log has the cause. */
@@ -16,10 +16,16 @@ export interface CardStoppedEvent {
 
 export type CallEnded = (record: CallRecord, stopped: boolean) => void;
 
-/** What has to be set aside for a call before its answer: it may cost this the next moment. */
+/** A card that cannot pay for this much would have its call released as it is answered. */
+const SHORTEST_CALL_MS = 1000;
+
+/** What has to be set aside for a call before its answer. */
 export function openingCost(tariff: Tariff | null, utc: number): bigint {
   if (!tariff) return 0n;
-  const [answered, unanswered] = [costAt(tariff, utc, 1) ?? 0n, attemptCost(tariff, utc) ?? 0n];
+  const [answered, unanswered] = [
+    costAt(tariff, utc, SHORTEST_CALL_MS) ?? 0n,
+    attemptCost(tariff, utc) ?? 0n,
+  ];
   return answered > unanswered ? answered : unanswered;
 }
 
@@ -36,8 +42,7 @@ export class CardCall implements CallPart, Spender {
     private readonly ended: CallEnded,
   ) {
     call.ledger.card = card.masked;
-    account?.spenders.add(this);
-    account?.plan();
+    account?.claim(this);
   }
 
   costBy(at: number): bigint {
@@ -59,15 +64,15 @@ export class CardCall implements CallPart, Spender {
   }
 
   answered(): void {
-    this.account?.plan();
+    this.account?.claim(this);
   }
 
   payerChanged(): void {
-    this.account?.plan();
+    this.account?.claim(this);
   }
 
   closed(record: CallRecord): void {
-    this.account?.spenders.delete(this);
+    this.account?.release(this);
     this.ended(record, this.stopped);
   }
 

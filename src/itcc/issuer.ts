@@ -44,7 +44,7 @@ export class Issuer {
     return allow(card.stations, calling) ? card : 'notFromThisStation';
   }
 
-  /** Whether the card can spend `amount` on top of all that its calls have cost so far. */
+  /** Whether the card can spend `amount` on top of all that its calls have spent or claimed. */
   affords(card: Card, amount: bigint): boolean {
     const account = this.credit.account(card.id);
     account.update(card);

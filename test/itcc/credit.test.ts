@@ -25,6 +25,15 @@ describe("the credit of a node's own card", () => {
     expect(await world.place()).toBeInstanceOf(CardRefusedError);
   });
 
+  test('admits no call on the remainder that a continuous rate leaves', async () => {
+    const tariff = { price: '0.01', per: '1s', step: 'continuous' };
+    const world = await ownCard({ card: { limit: '0.05' }, tariff });
+    await answered(world);
+    await world.run(6000);
+    expect(world.acceptor.used).toBe('0.048');
+    expect(await world.place()).toBeInstanceOf(CardRefusedError);
+  });
+
   test('is set aside for calls that are still ringing', async () => {
     const world = await ownCard({ card: { limit: '2.50' }, tariff: BY_MINUTE });
     const calls = [1, 2, 3].map(() => world.acceptor.itcc.acceptor.place(request(), CARD));
