@@ -1,5 +1,5 @@
 import { Gauge, type Registry } from 'prom-client';
-import type { CallRecord, Flag, Payer, Role } from '../charging/record.js';
+import { FLAGS, type CallRecord, type Payer, type Role } from '../charging/record.js';
 import type { Exchange } from '../exchange/exchange.js';
 import type { ExchangeMonitor } from '../exchange/monitor.js';
 import { Cause } from '../isup/cause.js';
@@ -11,17 +11,6 @@ import { fromZero, tally } from './tally.js';
 
 const ROLES: readonly Role[] = ['originating', 'destination', 'transit'];
 const PAYERS: readonly Payer[] = ['calling', 'called', 'card'];
-const FLAGS: readonly Flag[] = [
-  'rev-unanswered',
-  'rev-result-rejected',
-  'rev-number-mismatch',
-  'rev-duration-mismatch',
-  'rev-transfer-not-requested',
-  'reset',
-  'restarted',
-  'clock-stepped',
-  'max-duration',
-];
 const BASIC_CALL = ['IAM', 'ACM', 'ANM', 'CON', 'REL', 'RLC'];
 const REFUSALS = [
   Cause.noRouteToDestination,

@@ -1,11 +1,10 @@
 import { Counter, type Registry } from 'prom-client';
-import type { RevCase, RevMode } from '../charging/record.js';
+import { REV_CASES, type RevMode } from '../charging/record.js';
 import type { Outcome, RevMonitor } from '../rev/environment.js';
 import { REV_ERRORS } from '../rev/operations.js';
 import { STATE_TIMERS } from '../rev/states.js';
 import { fromZero, tally } from './tally.js';
 
-const CASES: readonly RevCase[] = ['A', 'B-calling', 'B-called', 'C', 'D'];
 const MODES: readonly RevMode[] = ['transfer', 'no-transfer'];
 
 function labelsOf({ case: revCase, mode, error }: Outcome): Record<string, string> {
@@ -24,7 +23,7 @@ export function revMonitor(registry: Registry): RevMonitor {
     labelNames: ['case', 'outcome', 'mode', 'error'],
     registers: [registry],
   });
-  for (const revCase of CASES) {
+  for (const revCase of REV_CASES) {
     for (const mode of MODES) requests.inc(labelsOf({ case: revCase, mode, error: null }), 0);
     for (const error of REV_ERRORS) requests.inc(labelsOf({ case: revCase, mode: null, error }), 0);
   }
