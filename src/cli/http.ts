@@ -60,7 +60,7 @@ async function createApp(options: HttpOptions): Promise<App> {
   registerRevRoutes(app, exchange);
   registerEventRoutes(app, hub);
   registerRecordRoutes(app, records);
-  registerLinkRoutes(app, signalling, log);
+  registerLinkRoutes(app, signalling);
   registerTrunkRoutes(app, exchange, log);
   registerHealthRoutes(app, options, registry);
   registerConsole(app, options);

@@ -8,6 +8,13 @@ import { drawLadder } from './ladder.js';
 import { parties, payerBar, revBadge, state } from './parts.js';
 import { warnings } from './records.js';
 
+/** A call that has just ended is neither live nor stored until its record is committed. */
+const MISSES_ALLOWED = 2;
+
+function lengthOf({ rungs, omitted }: Ladder): number {
+  return rungs.length + omitted;
+}
+
 function chargeRow(charge: Charge): HTMLElement {
   const { payer, number, fromMs, toMs, billedBy } = charge;
   return html(
@@ -49,6 +56,7 @@ export class Detail {
   private ladder: Ladder = { rungs: [], omitted: 0 };
   private settled = false;
   private loaded = false;
+  private misses = 0;
 
   constructor(
     readonly id: string,
@@ -57,13 +65,12 @@ export class Detail {
 
   async refresh(): Promise<void> {
     if (this.settled) return;
-    if (!this.call || isLive(this.call)) this.call = (await fetchCall(this.id)) ?? this.call;
+    if (!this.call || isLive(this.call)) await this.follow();
     if (this.call) {
       const ladder = await fetchLadder(this.call);
-      const grown =
-        ladder.rungs.length + ladder.omitted - this.ladder.rungs.length - this.ladder.omitted;
-      if (grown > 0) this.ladder = ladder;
-      this.settled = !isLive(this.call) && grown <= 0 && ladder.rungs.at(-1)?.name !== 'REL';
+      const grown = lengthOf(ladder) > lengthOf(this.ladder);
+      if (grown) this.ladder = ladder;
+      this.settled = !isLive(this.call) && !grown && ladder.rungs.at(-1)?.name !== 'REL';
     }
     this.loaded = true;
   }
@@ -77,5 +84,11 @@ export class Detail {
         ? [html('div.summary', ...summary(call)), ...drawLadder(call, ladder, node)]
         : [html('p.empty', 'No recent call has this id. A search for it goes further back.')],
     );
+  }
+
+  private async follow(): Promise<void> {
+    const found = await fetchCall(this.id);
+    if (found) this.call = found;
+    else if (++this.misses > MISSES_ALLOWED) [this.call, this.settled] = [undefined, true];
   }
 }

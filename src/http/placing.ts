@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Type, type Static } from 'typebox';
+import { AOC_TYPES } from '../aoc/subscription.js';
 import type { Call } from '../exchange/call.js';
 import type { Exchange } from '../exchange/exchange.js';
 import { Routes } from '../exchange/routes.js';
@@ -20,7 +21,7 @@ export const CallOrder = Type.Object(
     called: numberField('The called user'),
     rev: Type.Optional(Type.Boolean({ description: 'Ask for Reverse Charging, case A' })),
     aoc: Type.Optional(
-      Type.Array(Type.Enum(['S', 'D', 'E']), {
+      Type.Array(Type.Enum(AOC_TYPES), {
         description: 'Advice of Charge at set-up, during the call, at its end',
       }),
     ),

@@ -1,6 +1,9 @@
 import { Type, type TNull, type TSchema, type TUnion, type TUnsafe } from 'typebox';
-import type { CallRecord } from '../charging/record.js';
+import { AOC_TYPES } from '../aoc/subscription.js';
+import { FLAGS, REV_CASES, type CallRecord } from '../charging/record.js';
 import type { CallView } from '../exchange/events.js';
+import { REV_ERRORS } from '../rev/operations.js';
+import { REV_STATES } from '../rev/states.js';
 
 /** What responses hold, for the OpenAPI document. Later releases may add fields. */
 
@@ -14,6 +17,7 @@ export function describing<T>(fields: Record<keyof T, TSchema>): TUnsafe<T> {
 }
 
 const Side = Type.Enum(['originating', 'destination']);
+const RevMode = nullable(Type.Enum(['transfer', 'no-transfer']));
 const Stamp = nullable(Type.String({ format: 'date-time' }));
 const Leg = nullable(Type.Object({ trunk: Type.String(), cic: Type.Integer() }));
 const Payment = {
@@ -41,8 +45,25 @@ const CALL_FIELDS = {
   charges: Type.Array(Charge),
 };
 
+/** What the services add to a live call. */
+const SERVICE_FIELDS = {
+  rev: Type.Object({
+    state: nullable(Type.Enum(REV_STATES)),
+    case: nullable(Type.Enum(REV_CASES)),
+    mode: RevMode,
+  }),
+  aoc: Type.Optional(
+    Type.Object({
+      services: Type.Array(Type.Enum(AOC_TYPES)),
+      currency: nullable(Type.String()),
+      amount: nullable(Type.String()),
+    }),
+  ),
+};
+
 export const LiveCall = describing<CallView>({
   ...CALL_FIELDS,
+  ...SERVICE_FIELDS,
   state: Type.Enum(['setup', 'alerting', 'answered', 'suspended', 'released']),
   incoming: Leg,
   outgoing: Leg,
@@ -56,13 +77,13 @@ export const StoredCall = describing<CallRecord>({
   cause: nullable(Type.Integer()),
   releasedBy: nullable(Type.Enum(['calling', 'called', 'network'])),
   missing: Type.Array(Type.Enum(['start', 'end'])),
-  flags: Type.Array(Type.String()),
+  flags: Type.Array(Type.String({ examples: [...FLAGS] })),
   rev: Type.Array(
     Type.Object({
-      case: Type.Enum(['A', 'B-calling', 'B-called', 'C', 'D']),
+      case: Type.Enum(REV_CASES),
       outcome: Type.Enum(['accepted', 'rejected']),
-      mode: nullable(Type.Enum(['transfer', 'no-transfer'])),
-      error: nullable(Type.String()),
+      mode: RevMode,
+      error: nullable(Type.Enum(REV_ERRORS)),
     }),
   ),
   attempt: Type.Optional(Type.Object(Payment)),

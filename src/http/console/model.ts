@@ -1,13 +1,10 @@
 import type { CallView } from '../../exchange/events.js';
+import type { RevView } from '../../rev/states.js';
 
 /** What the console's script is given. It ships with the server, so none of this is public. */
 
 export interface LiveCall extends CallView {
-  readonly rev?: {
-    readonly state: string | null;
-    readonly case: string | null;
-    readonly mode: string | null;
-  };
+  readonly rev?: RevView;
   readonly aoc?: {
     readonly services: readonly string[];
     readonly currency: string | null;

@@ -58,7 +58,7 @@ function circuitsIn(
   return chosen;
 }
 
-export function registerLinkRoutes(app: App, links: Links, log: Logger): void {
+export function registerLinkRoutes(app: App, links: Links): void {
   const list = {
     tags,
     operationId: 'listLinks',
@@ -80,7 +80,7 @@ export function registerLinkRoutes(app: App, links: Links, log: Logger): void {
       const link = links.control(name, action) && links.describe().find((it) => it.name === name);
       if (!link)
         throw new HttpError(404, 'unknownLink', 'no link has this name', { field: 'name' });
-      log.info({ action, link: name }, 'link maintenance');
+
       reply.code(202);
       return link;
     });
