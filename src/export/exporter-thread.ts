@@ -1,5 +1,5 @@
 /** One exporter, in a thread of its own so that calls never wait for it. */
-import { constants, setPriority } from 'node:os';
+import { constants, getPriority, setPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../errors.js';
@@ -9,6 +9,8 @@ import { MIGRATIONS } from '../store/schema.js';
 import type { Assignment, Order, Report } from './protocol.js';
 import type { Cursor, Feed, Sink, Target } from './sink.js';
 
+/** On a busy core, an exporter gets a third of the time that the calls get. */
+const NICENESS = 5;
 const POLL_MS = 200;
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 10_000;
@@ -95,9 +97,9 @@ async function run(): Promise<void> {
 // On Linux a priority belongs to the thread; elsewhere this would slow the calls too.
 if (process.platform === 'linux') {
   try {
-    setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
+    setPriority(Math.min(getPriority() + NICENESS, constants.priority.PRIORITY_LOW));
   } catch {
-    // The process is already lower than that, or may not change it.
+    // A system call filter may forbid it, which is no reason not to export.
   }
 }
 parentPort?.on('message', (order: Order) => {

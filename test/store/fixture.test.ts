@@ -8,6 +8,7 @@ import { MIGRATIONS, storeFile } from '../../src/store/schema.js';
 import { jsonLines, scratchFolder } from '../support/cli.js';
 import { until } from '../transport/support.js';
 import { startWithPeer } from './peer.js';
+import { eventually } from './storage.js';
 
 const FIXTURES = fileURLToPath(new URL('fixtures/', import.meta.url));
 const DAY_MS = 86_400_000;
@@ -41,9 +42,15 @@ describe.each(MIGRATIONS.map((_, index) => index + 1))('a store of version %i', 
   test('has its calls restored and closed by their RELs, and its exporter carries on', async () => {
     const directory = scratchFolder();
     const dataDir = killed(version, 60_000);
-    const { daemon, peer } = await startWithPeer({ dataDir, export: { files: { directory } } });
+    const { daemon, peer } = await startWithPeer({
+      dataDir,
+      export: { files: { directory, every: '0s' } },
+    });
     for (const cic of [1, 2, 3]) peer.release(peer.adopt(cic));
     await until(() => peer.live.size === 0);
+    await eventually(async () =>
+      expect(await daemon.metric('revgate_export_records_total')).toBe(3),
+    );
     expect(await daemon.stop()).toBe(0);
 
     const [ended, ...restored] = await daemon.records();
@@ -54,7 +61,9 @@ describe.each(MIGRATIONS.map((_, index) => index + 1))('a store of version %i', 
       expect(record.durationMs).toBeGreaterThan(60_000);
       expect(record.charges.at(-1).currency).toBe('EUR');
     }
-    const files = readdirSync(directory).map((name) => readFileSync(join(directory, name), 'utf8'));
+    const files = readdirSync(directory)
+      .sort()
+      .map((name) => readFileSync(join(directory, name), 'utf8'));
     expect(jsonLines(files.join(''))).toEqual(restored);
   });
 

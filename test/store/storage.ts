@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
 import { Registry } from 'prom-client';
-import { onTestFinished, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { openStorage } from '../../src/cli/storage.js';
 import { section } from '../../src/config/section.js';
 import { STORAGE_SCHEMA } from '../../src/config/storage.js';
@@ -31,20 +31,21 @@ export function open(dataDir: string, config: object = {}) {
   const close = () => (closing ??= storage.close());
   onTestFinished(close);
   const committed = () => new Promise<void>((resolve) => storage.journal.afterCommit(resolve));
+  const metric = async (name: string) =>
+    (await registry.getSingleMetric(name)!.get()).values[0]?.value;
   return {
     ...storage,
     close,
     committed,
     lines,
-    registry,
     add: (ids: string[]) => {
       for (const id of ids) storage.journal.closeCall(record({ id }));
       return committed();
     },
     ids: () => storage.records.after(0, 1e6).records.map(({ id }) => id),
-    async metric(name: string) {
-      return (await registry.getSingleMetric(name)!.get()).values[0]?.value;
-    },
+    metric,
+    exported: () =>
+      eventually(async () => expect(await metric('revgate_export_backlog_records')).toBe(0)),
   };
 }
 

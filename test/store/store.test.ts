@@ -193,6 +193,7 @@ describe('retention', () => {
     const folder = scratchFolder();
     const first = open(folder, { export: { files } });
     await first.add(['a', 'b']);
+    await first.exported();
     await first.close();
     const slow = { ...files, every: '1d' };
     const second = open(folder, { store: { retention: '1ms' }, export: { files: slow } });
@@ -204,6 +205,7 @@ describe('retention', () => {
     const folder = scratchFolder();
     const first = open(folder, { export: { files } });
     await first.add(['old', 'young']);
+    await first.exported();
     await first.close();
     const db = new Database(join(folder, 'revgate.db'));
     db.exec('UPDATE records SET stored_at = stored_at - 7200000 WHERE seq = 1').close();

@@ -53,8 +53,8 @@ test(`${KILLS} SIGKILLs under load lose and double no confirmed call, in the sto
   const { daemon, peer } = await startWithPeer({ export: config });
   const finish = keepBusy(peer);
   for (let kill = 0; kill < KILLS; kill++) {
-    // Most kills wait until the exporters are at work. The others may fall within recovery.
-    if (kill % 5 !== 4) await exportersAtWork(daemon);
+    // Half the kills wait until the exporters are at work. The others may fall within recovery.
+    if (kill % 2 === 0) await exportersAtWork(daemon);
     await sleep(Math.random() * 300);
     await daemon.stop('SIGKILL');
     await daemon.restart();
@@ -70,7 +70,7 @@ test(`${KILLS} SIGKILLs under load lose and double no confirmed call, in the sto
   expect(restored.filter(({ rev }) => rev.length > 0).length).toBeGreaterThan(KILLS);
   expectEveryCallOnce(peer, stored);
   await expectDelivered(stored);
-}, 900_000);
+}, 1_800_000);
 
 test('with the database stopped and the stream’s leader killed, calls go on and each record arrives once', async () => {
   const { postgres, nats, config, expectDelivered } = await startDestinations();

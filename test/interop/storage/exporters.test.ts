@@ -4,7 +4,7 @@ import { nanos } from '@nats-io/transport-node';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { record } from '../../store/records.js';
-import { eventually, numbered, open } from '../../store/storage.js';
+import { numbered, open } from '../../store/storage.js';
 import { scratchFolder } from '../../support/cli.js';
 import { startNats, startPostgres } from './servers.js';
 
@@ -12,9 +12,7 @@ import { startNats, startPostgres } from './servers.js';
 async function exportAll(folder: string, config: object, ids: string[] = []) {
   const storage = open(folder, { export: config });
   await storage.add(ids);
-  await eventually(async () =>
-    expect(await storage.metric('revgate_export_backlog_records')).toBe(0),
-  );
+  await storage.exported();
   await storage.close();
 }
 
