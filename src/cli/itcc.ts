@@ -24,7 +24,7 @@ import type { Tariffs } from '../tariff/tariff.js';
 import type { Signalling } from './signalling.js';
 import type { Storage } from './storage.js';
 
-export interface CardServiceOptions extends Pick<ItccEnvironment, 'exchange'> {
+interface CardServiceOptions extends Pick<ItccEnvironment, 'exchange'> {
   readonly config: Config;
   /** As last read. */
   readonly tables: { readonly agreements: readonly Agreement[]; readonly tariffs: Tariffs };

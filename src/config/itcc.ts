@@ -1,6 +1,6 @@
 import { parseIssuerId } from '../itcc/card-number.js';
 import { parseTitleDigits } from '../sccp/address.js';
-import { defaulted, integer, optional, path, text, timeout, type Values } from './setting.js';
+import { defaulted, integer, optional, path, text, timeout } from './setting.js';
 
 /** Unconfirmed: it could not be read in the standard, so each node and agreement can set its own. */
 const ITCC_SSN = 11;
@@ -21,5 +21,3 @@ export const itccSchema = {
     translationType: defaulted(integer(0, 254), 0),
   },
 };
-
-export type ItccConfig = Values<typeof itccSchema>;

@@ -23,7 +23,7 @@ export interface Credentials {
 }
 
 /** The issuer's yes to one call: this node's own with the card, or a partner's. */
-export type Validation = { readonly pan: string } & (
+type Validation = { readonly pan: string } & (
   { readonly own: Card } | { readonly agreement: Agreement }
 );
 

@@ -9,7 +9,7 @@ import type { Account, Spender } from './account.js';
 import type { PayingCard } from './disposition.js';
 
 /** The call was released because its card can pay no more. The log has the cause. */
-export interface CardStoppedEvent {
+interface CardStoppedEvent {
   readonly type: 'card.stopped';
   readonly callId: string;
 }

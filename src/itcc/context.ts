@@ -7,7 +7,7 @@ import type { Agreement } from './agreement.js';
 import type { CardKey } from './card-key.js';
 import type { Refusal } from './refusal.js';
 
-export interface ItccSettings {
+interface ItccSettings {
   /** This network's issuer identifier, by which it names itself as an acceptor. */
   readonly id: string | null;
   /** Wrong PINs in a row that lock one of this node's cards. */

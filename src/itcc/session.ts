@@ -29,7 +29,7 @@ export const RELEASE_REASONS = [
 type SessionState = keyof typeof SESSION_STATES;
 type ReleaseReason = (typeof RELEASE_REASONS)[number];
 
-export interface SessionView {
+interface SessionView {
   readonly id: string;
   readonly state: SessionState;
   /** Why it was released. */
@@ -39,7 +39,7 @@ export interface SessionView {
 }
 
 /** A call of the session has ended, and `state` says what comes next. */
-export interface SessionEvent extends Pick<SessionView, 'state' | 'reason'> {
+interface SessionEvent extends Pick<SessionView, 'state' | 'reason'> {
   readonly type: 'card.session';
   readonly callId: string;
   readonly session: string;

@@ -2,7 +2,7 @@ import { DecodeError } from '../errors.js';
 import { decodeBcd, encodeBcd } from './bcd.js';
 
 /** A global title (Q.713 3.4.2.3). Its indicator says which of the fields travel. */
-export interface GlobalTitle {
+interface GlobalTitle {
   readonly indicator: 1 | 2 | 3 | 4;
   readonly translationType: number;
   readonly numberingPlan: number;

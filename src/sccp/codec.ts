@@ -38,7 +38,7 @@ export interface Unitdata extends Addressed {
 }
 
 /** A message that could not be delivered, on its way back. */
-export interface UnitdataService extends Addressed {
+interface UnitdataService extends Addressed {
   readonly type: 'UDTS' | 'XUDTS';
   readonly cause: number;
 }

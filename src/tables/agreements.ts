@@ -6,7 +6,7 @@ import { digitsOf, oneOf, optional, type Row } from './column.js';
 import { RATE_COLUMNS } from './rates.js';
 import { readTable } from './table.js';
 
-export interface AgreementDefaults {
+interface AgreementDefaults {
   readonly ssn: number;
   readonly translationType: number;
   /** The names of the node's links. */

@@ -34,7 +34,7 @@ type Outcome =
 
 export type TcapDiscard = 'malformed' | 'unknownTransaction';
 
-export interface DialogueOptions {
+interface DialogueOptions {
   readonly sccp: Pick<Subsystem, 'reaches' | 'send'>;
   readonly clock: Clock;
   readonly timeoutMs: number;

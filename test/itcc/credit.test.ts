@@ -114,6 +114,12 @@ test("blocking a card ends its calls, but a stranger's wrong PINs do not", async
 });
 
 describe('Reverse Charging on a card call', () => {
+  test('as case A of a route ends the call before its IAM, at no charge', async () => {
+    const world = await ownCard({ route: { rev: true } });
+    expect((await world.place()).state).toBe('released');
+    expect([world.network.wire, world.acceptor.used]).toEqual([[], '0.000']);
+  });
+
   test('is refused to the caller', async () => {
     const world = await ownCard();
     expect(requestRev(await answered(world), 'rest')).toBe(
