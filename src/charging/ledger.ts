@@ -21,6 +21,8 @@ export interface Ledger {
   cic: number;
   calling: PartyNumber | null;
   called: PartyNumber | null;
+  /** No more digits can change whom the call is for. */
+  calledComplete: boolean;
   /** Makes a time a UTC stamp. It is fixed for the call, so a step of the wall clock is not seen. */
   readonly utcOffset: number;
   /** Null if the IAM was not seen. */
@@ -63,6 +65,7 @@ export function openLedger(opening: Opening): Ledger {
     cic: opening.cic,
     calling: opening.calling,
     called: opening.called,
+    calledComplete: false,
     utcOffset: opening.utcOffset,
     seizedAt: opening.seizedAt,
     answeredAt: null,
@@ -84,6 +87,14 @@ export function raiseFlag(ledger: Ledger, flag: Flag): void {
 /** Milliseconds from the answer to `at`; 0 while there is none. */
 export function elapsedMs({ answeredAt, voided }: Ledger, at: number): number {
   return answeredAt === null || voided ? 0 : Math.max(0, Math.round(at) - answeredAt);
+}
+
+/** Puts the answer off until `at`. A change of payer stays at the moment when it was made. */
+export function postponeAnswer(ledger: Ledger, at: number): void {
+  const { reversal } = ledger;
+  const delay = elapsedMs(ledger, at);
+  ledger.answeredAt = Math.round(at);
+  if (reversal) ledger.reversal = { ...reversal, fromMs: Math.max(0, reversal.fromMs - delay) };
 }
 
 /** Hands the call to the called user: from `at` on, or with null the whole of it. */
@@ -146,7 +157,7 @@ export function closeLedger(ledger: Ledger, keeper: Keeper, ending: Ending): Cal
     cause: ending.cause,
     releasedBy: ending.releasedBy,
     missing,
-    flags: ledger.flags,
+    flags: [...ledger.flags],
     collectCall: ledger.collectCall,
     rev: ledger.rev,
     charges: chargesOf(ledger, durationMs),

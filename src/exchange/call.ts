@@ -1,8 +1,14 @@
-import { chargesOf, elapsedMs, raiseFlag, stampOf } from '../charging/ledger.js';
-import type { Ending, Ledger } from '../charging/ledger.js';
+import {
+  elapsedMs,
+  postponeAnswer,
+  raiseFlag,
+  type Ending,
+  type Ledger,
+} from '../charging/ledger.js';
 import type { Role, Side } from '../charging/record.js';
 import type { Clock, Timer } from '../clock/clock.js';
 import { noteMessage } from '../charging/signalled.js';
+import { MAX_DIGITS } from '../isup/address.js';
 import { Cause, causeOf, Location, release } from '../isup/cause.js';
 import type { Circuit, CircuitUser, Loss } from '../isup/circuit.js';
 import type { ExchangeType } from '../isup/compatibility.js';
@@ -11,7 +17,8 @@ import { P } from '../isup/parameters.js';
 import type { Tariff } from '../tariff/tariff.js';
 import type { CallHost } from './call-host.js';
 import type { CallEvent, CallState, CallView } from './events.js';
-import { viewOf, type Legs } from './legs.js';
+import type { Legs } from './legs.js';
+import { STALL_MS } from './outbox.js';
 import { Parts } from './parts.js';
 import { savedCircuit, type SavedCall } from './saved-call.js';
 import { opposite } from './service.js';
@@ -19,12 +26,10 @@ import type { AccessEvent, CallPart, Direction, ServedCall } from './service.js'
 import type { RouteSettings, TrunkSettings } from './settings.js';
 import type { TrunkCircuit } from './trunk.js';
 import { ALERTING, CONNECT, information, type CallRequest } from './user-messages.js';
+import { viewOf } from './view.js';
 
 /** Q.763 3.52. */
 const NETWORK_INITIATED = 0x01;
-
-/** A commit that takes this long is no part of the signalling delay that both ends allow for. */
-const STALL_MS = 1000;
 
 export interface Placement {
   readonly role: Role;
@@ -42,7 +47,7 @@ export class Call implements CircuitUser, ServedCall {
   tariff: Tariff | null = null;
   /** The last sign that the other exchange still had the call. */
   private knownUpAt = 0;
-  /** It has come back from disk, and nothing has been heard of it since. */
+  /** A restart or an outage may have hidden its release, and nothing has been heard of it since. */
   private inDoubt = false;
   private answerHeld = false;
   /** Bounds the wait for the access to answer, and then the call's length. */
@@ -71,6 +76,10 @@ export class Call implements CircuitUser, ServedCall {
 
   get answered(): boolean {
     return this.ledger.answeredAt !== null;
+  }
+
+  get canSave(): boolean {
+    return this.host.journal.healthy;
   }
 
   get released(): boolean {
@@ -109,9 +118,13 @@ export class Call implements CircuitUser, ServedCall {
 
   /** Takes a message from the end that it comes from: a circuit, or the access. */
   cross(message: Message, direction: Direction): void {
-    if (this.released) return;
+    if (this.released || (message.type === 'SAM' && this.ledger.calledComplete)) return;
     noteMessage(this.ledger, message);
-    if (message.type === 'SAM') this.tariff = this.host.tariffOf(this.ledger);
+    if (message.type === 'SAM') {
+      const digits = this.ledger.called?.digits ?? '';
+      if (digits.length > MAX_DIGITS) return this.release(Cause.invalidNumberFormat);
+      this.tariff = this.host.tariffOf(this.ledger);
+    }
     if (message.type === 'REL') {
       const releasedBy = direction === 'forward' ? 'calling' : 'called';
       return this.end(message, direction, { cause: causeOf(message), releasedBy });
@@ -149,7 +162,12 @@ export class Call implements CircuitUser, ServedCall {
     this.end(this.releaseMessage(cause, diagnostics), null, ending, this.inDoubt);
   }
 
-  lose(_circuit: Circuit | undefined, loss: Loss): void {
+  lose(circuit: Circuit | undefined, loss: Loss): void {
+    const outage = (circuit as TrunkCircuit | undefined)?.group.doubtfulSince;
+    if (outage !== undefined && outage > this.knownUpAt && this.answered && !this.inDoubt) {
+      this.knownUpAt = outage;
+      this.inDoubt = true;
+    }
     if (loss === 'reset') raiseFlag(this.ledger, 'reset');
     const missed = loss === 'seized' || this.inDoubt;
     const ending = { cause: null, releasedBy: missed ? null : 'network' } as const;
@@ -157,8 +175,7 @@ export class Call implements CircuitUser, ServedCall {
   }
 
   repeatAttempt(): void {
-    if (this.legs.mayRepeat) this.attempt();
-    else this.lose(undefined, 'reset');
+    this.attempt();
   }
 
   trunkToward(direction: Direction): TrunkSettings | undefined {
@@ -169,10 +186,10 @@ export class Call implements CircuitUser, ServedCall {
     this.host.notify(event);
   }
 
-  checkpoint(): void {
+  checkpoint(confirming?: Direction): void {
     if (!this.answered || this.released) return;
     this.host.journal.saveCall(this.id, () => this.snapshot());
-    this.legs.written();
+    if (confirming) this.legs.written(confirming);
   }
 
   whenSent(sent: (stalled: boolean) => void): void {
@@ -187,27 +204,7 @@ export class Call implements CircuitUser, ServedCall {
   }
 
   view(): CallView {
-    const { ledger } = this;
-    const durationMs = elapsedMs(ledger, this.clock.now());
-    return {
-      id: ledger.id,
-      role: this.role,
-      side: this.side,
-      state: this.state,
-      opc: ledger.opc,
-      dpc: ledger.dpc,
-      cic: ledger.cic,
-      incoming: viewOf(this.legs.incoming),
-      outgoing: viewOf(this.legs.outgoing),
-      calling: ledger.calling?.digits ?? null,
-      called: ledger.called?.digits ?? null,
-      collectCall: ledger.collectCall,
-      seizedAt: stampOf(ledger, ledger.seizedAt),
-      answeredAt: stampOf(ledger, ledger.answeredAt),
-      durationMs,
-      charges: chargesOf(ledger, durationMs),
-      ...this.parts.collect('describe'),
-    };
+    return Object.assign(viewOf(this, this.legs, this.state), this.parts.collect('describe'));
   }
 
   private attempt(iam?: Message, selected?: TrunkCircuit): void {
@@ -245,7 +242,7 @@ export class Call implements CircuitUser, ServedCall {
 
   private answer(message: Message): void {
     this.knownUpAt = this.ledger.answeredAt = Math.round(this.clock.now());
-    this.checkpoint();
+    this.checkpoint('backward');
     this.send(message, 'backward');
     if (this.legs.incoming) this.awaitAnswerSent();
     this.limitDuration();
@@ -259,7 +256,8 @@ export class Call implements CircuitUser, ServedCall {
     this.whenSent((stalled) => {
       this.answerHeld = false;
       if (!stalled) return;
-      this.knownUpAt = this.ledger.answeredAt = Math.round(this.clock.now());
+      this.knownUpAt = this.clock.now();
+      postponeAnswer(this.ledger, this.knownUpAt);
       this.checkpoint();
     });
   }
@@ -315,7 +313,8 @@ export class Call implements CircuitUser, ServedCall {
     if (this.answerHeld && elapsedMs(this.ledger, at) >= STALL_MS) this.ledger.voided = true;
     for (const part of this.parts.all) part?.closing?.(at);
     const record = this.host.close(this.ledger, this, { at, missed, cause, releasedBy });
-    this.legs.written();
+    this.legs.written('forward');
+    this.legs.written('backward');
     for (const part of this.parts.all) part?.closed?.(record);
     if (forward) this.legs.send(this, forward, 'forward');
     if (backward) this.legs.send(this, backward, 'backward');

@@ -57,7 +57,7 @@ export class Exchange implements CallHost, TrunkUser {
   readonly calls = new Map<string, Call>();
   readonly trunks = new Map<string, Trunk>();
   private readonly peers = new Map<number, Peer>();
-  private readonly routes: Routes;
+  readonly routes: Routes;
   private readonly listeners: ((event: AccessEvent) => void)[] = [];
   private stopping = false;
 

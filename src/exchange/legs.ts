@@ -3,7 +3,6 @@ import { Cause } from '../isup/cause.js';
 import type { CircuitUser } from '../isup/circuit.js';
 import type { Message } from '../isup/message.js';
 import { withAddress } from '../isup/seizure.js';
-import type { LegView } from './events.js';
 import type { Direction } from './service.js';
 import type { Trunk, TrunkCircuit } from './trunk.js';
 
@@ -38,10 +37,6 @@ export class Legs {
     return undefined;
   }
 
-  get mayRepeat(): boolean {
-    return this.iam !== undefined;
-  }
-
   /** The succeeding exchange has the call, so there is no going back. */
   heardBackward(): void {
     this.iam = undefined;
@@ -56,13 +51,9 @@ export class Legs {
     if (circuit?.user === user) circuit.send(message);
   }
 
-  /** The next message on each circuit is to wait for the disk. */
-  written(): void {
-    this.incoming?.group.context.outbox.written(this.incoming.cic);
-    this.outgoing?.group.context.outbox.written(this.outgoing.cic);
+  /** The next message in this direction is to wait for the disk. */
+  written(direction: Direction): void {
+    const circuit = this.toward(direction);
+    circuit?.group.context.outbox.written(circuit.cic);
   }
-}
-
-export function viewOf(circuit: TrunkCircuit | undefined): LegView | null {
-  return circuit ? { trunk: circuit.group.settings.name, cic: circuit.cic } : null;
 }

@@ -38,7 +38,7 @@ export class Peer implements Context {
   ) {
     this.clock = environment.clock;
     this.timers = environment.settings.isup.timers;
-    this.outbox = new Outbox(environment.journal);
+    this.outbox = new Outbox(environment.journal, this.clock);
   }
 
   useRoute(cic: number, route: SignallingRoute): void {
@@ -90,7 +90,8 @@ export class Peer implements Context {
 
   private post(cic: number, span: number, sent: Message, data: Buffer): void {
     const { monitor, settings } = this.environment;
-    const posted = this.outbox.post(cic, span, () => {
+    // A REL confirms nothing, and the peer bills until it has one.
+    const posted = this.outbox.post(cic, span, sent.type === 'REL', () => {
       monitor.message('out', sent);
       (this.otherRoutes.get(cic) ?? this.route).send({
         opc: settings.node.pointCode,

@@ -10,6 +10,12 @@ export class Routes {
     }
   }
 
+  /** Whether more digits could choose another route. */
+  isAmbiguous(from: string, digits: string): boolean {
+    const routes = this.byOrigin.get(from) ?? [];
+    return routes.some(({ prefix }) => prefix.length > digits.length && prefix.startsWith(digits));
+  }
+
   find(from: string, digits: string): RouteSettings | undefined {
     return this.byOrigin.get(from)?.find(({ prefix }) => digits.startsWith(prefix));
   }

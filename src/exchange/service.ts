@@ -27,6 +27,9 @@ export interface ServedCall {
   readonly side: Side | null;
   readonly clock: Clock;
   readonly answered: boolean;
+  readonly released: boolean;
+  /** False while the disk fails, so that no change of payer could be confirmed. */
+  readonly canSave: boolean;
   /** What the record will be priced by. A reload or a restart does not change it; a SAM may. */
   readonly tariff: Tariff | null;
   /** The trunk that a message in this direction leaves on; undefined towards the access. */
@@ -38,8 +41,8 @@ export interface ServedCall {
   /** Releases the call in both directions. Each REL passes the services. */
   release(cause: number): void;
   notify<Event extends AccessEvent>(event: Event): void;
-  /** Saves an answered call. Whatever is sent next waits until that is on disk. */
-  checkpoint(): void;
+  /** Saves an answered call. The next message in the direction given waits until that is on disk. */
+  checkpoint(confirming?: Direction): void;
   /** Calls `sent` as the messages sent so far leave, saying whether the disk held them up. */
   whenSent(sent: (stalled: boolean) => void): void;
   /** Tells every service that `ledger.reversal` has changed. */

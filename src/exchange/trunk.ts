@@ -4,21 +4,25 @@ import { Hunt } from '../isup/hunt.js';
 import type { Attempt } from '../isup/seizure.js';
 import type { SignallingRoute } from '../mtp/transfer.js';
 import type { Peer } from './peer.js';
+import type { Routes } from './routes.js';
 import type { TrunkSettings } from './settings.js';
 
 export type TrunkCircuit = Circuit & { readonly group: Trunk };
 
 export interface TrunkUser {
+  readonly routes: Routes;
   seized(circuit: TrunkCircuit, attempt: Attempt): void;
   abandoned(circuit: TrunkCircuit, attempt: Attempt, cause: number | null, byPeer: boolean): void;
 }
 
 /** A named group of circuits to one peer. */
 export class Trunk implements CircuitGroup {
-  readonly minDigits: number;
   readonly circuits: readonly TrunkCircuit[];
   private readonly hunt = new Hunt();
   private readonly controlledParity: number;
+  private reachable = false;
+  private failedAt: number | undefined;
+  private returnedAt = 0;
 
   constructor(
     readonly settings: TrunkSettings,
@@ -27,7 +31,6 @@ export class Trunk implements CircuitGroup {
     ownPointCode: number,
     private readonly user: TrunkUser,
   ) {
-    this.minDigits = settings.minDigits;
     // Q.764 2.9.1.4: the higher point code controls the even circuits.
     this.controlledParity = ownPointCode > settings.pointCode ? 0 : 1;
     this.circuits = settings.cics.map((cic) => new Circuit(cic, this) as TrunkCircuit);
@@ -42,16 +45,18 @@ export class Trunk implements CircuitGroup {
   start(): void {
     const { reset } = this.context.relation;
     if (this.settings.resetOnStart) reset.withdraw(this.circuits.filter(({ user }) => !user));
-    let reachable = false;
-    const check = (): void => {
-      const was = reachable;
-      reachable = this.route.reachability !== 'unavailable';
-      // A reset that was under way when the route failed is sent again at once.
-      if (reachable && !was)
-        reset.start(this.circuits.filter(({ state }) => state === 'resetting'));
-    };
-    this.route.watch(check);
-    check();
+    this.route.watch(() => this.follow());
+    this.follow();
+  }
+
+  /**
+   * The start of an outage that may have hidden a release. Once the route has been back for T5 and
+   * T17, the peer would have repeated any REL or reset the circuit (Q.764 2.9.6).
+   */
+  get doubtfulSince(): number | undefined {
+    const { clock, timers } = this.context;
+    const over = this.reachable && clock.now() - this.returnedAt > timers.t5 + timers.t17;
+    return over ? undefined : this.failedAt;
   }
 
   /** A circuit for an outgoing call, or the cause why there is none. Seize it, or free it. */
@@ -74,6 +79,11 @@ export class Trunk implements CircuitGroup {
     this.context.relation.reset.start(circuits);
   }
 
+  readonly isEnough = (digits: string): boolean => {
+    const { name, minDigits } = this.settings;
+    return digits.length >= minDigits && !this.user.routes.isAmbiguous(name, digits);
+  };
+
   controls(cic: number): boolean {
     return (cic & 1) === this.controlledParity;
   }
@@ -88,5 +98,16 @@ export class Trunk implements CircuitGroup {
 
   abandoned(circuit: TrunkCircuit, attempt: Attempt, cause: number | null, byPeer: boolean): void {
     this.user.abandoned(circuit, attempt, cause, byPeer);
+  }
+
+  private follow(): void {
+    const reachable = this.route.reachability !== 'unavailable';
+    if (reachable === this.reachable) return;
+    const { clock, relation } = this.context;
+    if (reachable) this.returnedAt = clock.now();
+    else this.failedAt = clock.now();
+    this.reachable = reachable;
+    // A reset that was under way when the route failed is sent again at once.
+    if (reachable) relation.reset.start(this.circuits.filter(({ state }) => state === 'resetting'));
   }
 }

@@ -1,5 +1,5 @@
 import { valueOf, type Message } from './message.js';
-import { decodeNumber, decodeSignals, natureOf, type PartyNumber } from './number.js';
+import { decodeNumber, decodeSignals, endsPulsing, natureOf, type PartyNumber } from './number.js';
 import { P } from './parameters.js';
 
 /** Twice what E.164 allows, which leaves room for routing prefixes. */
@@ -17,12 +17,20 @@ export function calledAddress(iam: Message): CalledAddress {
   return { digits, nature: natureOf(value), complete };
 }
 
+/** Whether the end-of-pulsing signal closes an IAM's number, without reading its digits. */
+export function isEnBloc(iam: Message): boolean {
+  const value = valueOf(iam, P.calledPartyNumber);
+  return value !== undefined && value.length > 2 && endsPulsing(value);
+}
+
 /** Joins a SAM's digits (Q.763 3.51) to the address. */
 export function extendAddress(address: CalledAddress, sam: Message): CalledAddress {
   const value = valueOf(sam, P.subsequentNumber);
   if (!value || address.complete) return address;
   const { digits, complete } = decodeSignals(value, 1);
-  return { digits: address.digits + digits, nature: address.nature, complete };
+  // One digit too many is enough to refuse the number by.
+  const joined = (address.digits + digits).slice(0, MAX_DIGITS + 1);
+  return { digits: joined, nature: address.nature, complete };
 }
 
 /** From an IAM or an INF. */

@@ -48,8 +48,9 @@ export class Blocking {
   }
 
   /** Gives up on a circuit that the peer does not have. */
-  forget({ cic }: Circuit): void {
-    this.stop(this.running.get(cic));
+  forget(circuit: Circuit): void {
+    const others = this.stop(this.running.get(circuit.cic)).filter((each) => each !== circuit);
+    this.announce(others, circuit.blockedLocally);
   }
 
   onRequest(circuit: Circuit, type: 'BLO' | 'UBL'): void {

@@ -40,7 +40,7 @@ export const STATES: Readonly<Record<CircuitState, Row>> = {
   awaitingAnswer: { takes: ['ANM', 'CON', 'CPG', ...IN_CALL], otherwise: 'discard' },
   collecting: { takes: [], otherwise: 'reset' },
   offered: { takes: ['SAM', 'SDM', ...IN_CALL], otherwise: 'reset' },
-  alerted: { takes: ['SAM', 'SDM', 'CPG', ...IN_CALL], otherwise: 'discard' },
+  alerted: { takes: ['CPG', ...IN_CALL], otherwise: 'discard' },
   answered: { takes: ['CPG', 'SUS', 'RES', ...IN_CALL], otherwise: 'discard' },
   awaitingRlc: { takes: [], otherwise: 'discard' },
   resetting: { takes: [], otherwise: 'discard' },

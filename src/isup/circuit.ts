@@ -28,7 +28,8 @@ export interface CircuitUser {
 /** The trunk that a circuit belongs to. */
 export interface CircuitGroup {
   readonly context: Context;
-  readonly minDigits: number;
+  /** Whether a called number that may have more digits can be acted on as it is. */
+  readonly isEnough: (digits: string) => boolean;
   /** Whether this exchange wins a dual seizure (Q.764 2.9.1.4). */
   controls(cic: number): boolean;
   freed(circuit: Circuit): void;
@@ -55,6 +56,8 @@ export class Circuit {
   unequipped = false;
   /** The state's own timer, or the procedure that runs in it. */
   private timer: Timer | undefined;
+  /** The IAM has left, and no backward message has come: another circuit could take the call. */
+  private unacknowledged = false;
   private seizure: Seizure | undefined;
   private firstSegment: { readonly message: Message; readonly t34: Timer } | undefined;
 
@@ -75,7 +78,7 @@ export class Circuit {
 
   seize(user: CircuitUser, iam: Message): void {
     this.user = user;
-    this.outgoing = true;
+    this.outgoing = this.unacknowledged = true;
     this.awaitAcm();
     this.transmit(iam);
   }
@@ -99,10 +102,10 @@ export class Circuit {
 
   /** Lets go of the call, if any, without a word to the peer. */
   clear(loss: Loss, next: CircuitState = 'idle'): void {
-    const { user, seizure, state } = this;
+    const { user, seizure, unacknowledged } = this;
     this.leave(next);
     if (seizure) this.group.abandoned(this, seizure, null, false);
-    else if (state === 'awaitingAcm') user?.repeatAttempt();
+    else if (unacknowledged) user?.repeatAttempt();
     else user?.lose(this, loss);
     if (this.state === 'idle') this.group.freed(this);
   }
@@ -122,8 +125,8 @@ export class Circuit {
 
   /** Q.764 2.8.2.1: blocked after its IAM left, the call goes elsewhere and this is released. */
   vacate(): void {
-    const { user, state } = this;
-    if (state !== 'awaitingAcm') return;
+    const { user, unacknowledged } = this;
+    if (!unacknowledged) return;
     this.send(release(Cause.temporaryFailure));
     user?.repeatAttempt();
   }
@@ -176,6 +179,7 @@ export class Circuit {
       return this.unexpected(received);
     const rest = this.screened(received, user.exchangeType);
     if (!rest) return;
+    this.unacknowledged = false;
     if (isAnswer(rest)) this.enter('answered');
     else if (rest.type === 'ACM') this.await('awaitingAnswer', 't9', Cause.noAnswerFromUser);
     user.receive(this, rest);
@@ -184,7 +188,9 @@ export class Circuit {
   private unexpected(received: Message): void {
     if (received.type === 'unknown') return void this.screened(received, 'end');
     this.group.context.report('unexpected', this.cic, `${received.type} in ${this.state}`);
-    if (STATES[this.state].otherwise === 'reset' && !HARMLESS.includes(received.type)) this.reset();
+    const heard = this.state === 'awaitingAcm' && !this.unacknowledged;
+    if (heard || HARMLESS.includes(received.type)) return;
+    if (STATES[this.state].otherwise === 'reset') this.reset();
   }
 
   private onIam(iam: Message): void {
@@ -208,7 +214,7 @@ export class Circuit {
     }
     this.clear('seized', 'collecting');
     this.outgoing = false;
-    this.seizure = new Seizure(this.group.context, iam, this.group.minDigits, (cause) => {
+    this.seizure = new Seizure(this.group.context, iam, this.group.isEnough, (cause) => {
       this.abandonSeizure(cause);
       this.send(release(cause));
     });
@@ -301,6 +307,7 @@ export class Circuit {
   /** Enters a state that has no call. */
   private leave(state: CircuitState): void {
     this.enter(state);
+    this.unacknowledged = false;
     this.seizure?.stop();
     this.firstSegment?.t34.stop();
     this.user = this.seizure = this.firstSegment = undefined;

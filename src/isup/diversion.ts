@@ -2,10 +2,10 @@ import { eventOf, octetOf, parameter, valueOf, type Message, type Parameter } fr
 import { decodeNumber, encodeRedirectingNumber, type PartyNumber } from './number.js';
 import { P } from './parameters.js';
 
-/** Q.763 3.45: the lower values of the redirecting indicator say "none" or "rerouted". */
+/** Q.763 3.45: the other values of the redirecting indicator say "none" or "rerouted". */
 const REDIRECTING_INDICATOR = 0x07;
 const CALL_DIVERTED = 3;
-const DIVERTED = [CALL_DIVERTED, 4, 5, 6];
+const DIVERTED = [CALL_DIVERTED, 4, 6];
 const FIRST_REDIRECTION = 1;
 /** Q.763 3.21: forwarded on busy, on no reply, unconditionally. */
 const FORWARDED = [4, 5, 6];

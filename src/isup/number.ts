@@ -5,6 +5,8 @@ export interface PartyNumber {
   /** Address signals without the end-of-pulsing signal; codes 10 to 14 stand as A to E. */
   readonly digits: string;
   readonly nature: number;
+  /** Its presentation is restricted, which must hold wherever it is sent on. */
+  readonly restricted?: true;
 }
 
 const SIGNALS = '0123456789ABCDE';
@@ -13,6 +15,7 @@ const ODD = 0x80;
 const ISDN_PLAN = 0x10;
 const NETWORK_PROVIDED = 0x03;
 const PRESENTATION = 0x0c;
+const RESTRICTED = 0x04;
 const ADDRESS_NOT_AVAILABLE = 0x08;
 
 export interface AddressSignals {
@@ -36,9 +39,16 @@ export function decodeSignals(value: Buffer, start: number): AddressSignals {
 /** Reads any number laid out like the calling party number (Q.763 3.10). Null if it names nobody. */
 export function decodeNumber(value: Buffer | undefined): PartyNumber | null {
   if (!value || value.length < 3) return null;
-  if (((value[1] ?? 0) & PRESENTATION) === ADDRESS_NOT_AVAILABLE) return null;
+  const presentation = (value[1] ?? 0) & PRESENTATION;
   const { digits } = decodeSignals(value, 2);
-  return digits === '' ? null : { digits, nature: natureOf(value) };
+  if (digits === '' || presentation === ADDRESS_NOT_AVAILABLE) return null;
+  const nature = natureOf(value);
+  return presentation === 0 ? { digits, nature } : { digits, nature, restricted: true };
+}
+
+export function endsPulsing(value: Buffer): boolean {
+  const last = value.at(-1) ?? 0;
+  return ((value[0] ?? 0) & ODD ? last & 0xf : last >> 4) === END_OF_PULSING;
 }
 
 export function natureOf(value: Buffer): number {
@@ -62,9 +72,9 @@ export function encodeCalledNumber({ digits, nature }: PartyNumber, complete = f
   return encode([nature, ISDN_PLAN], complete ? `${digits}F` : digits);
 }
 
-/** Q.763 3.10: presentation allowed, network provided. */
-export function encodeCallingNumber({ digits, nature }: PartyNumber): Buffer {
-  return encode([nature, ISDN_PLAN | NETWORK_PROVIDED], digits);
+/** Q.763 3.10. */
+export function encodeCallingNumber({ digits, nature, restricted }: PartyNumber): Buffer {
+  return encode([nature, ISDN_PLAN | NETWORK_PROVIDED | (restricted ? RESTRICTED : 0)], digits);
 }
 
 /** Q.763 3.39 and 3.44: presentation allowed. */

@@ -27,6 +27,9 @@ export class Relation {
       return this.context.transmit(cic, queryResponse(this.circuits, cic, received));
     // A peer's range may start at a circuit that is not here, such as a signalling time slot.
     if (type === 'GRS' && this.spansAny(cic, received)) return this.reset.onGrs(cic, received);
+    if ((type === 'CGB' || type === 'CGU') && this.spansAny(cic, received)) {
+      return this.blocking.onGroupRequest(cic, received);
+    }
     const circuit = this.circuits.get(cic);
     if (!circuit) return this.unequipped(cic, received);
     if (circuit.unequipped && type !== 'UCIC') {
@@ -42,9 +45,6 @@ export class Relation {
       case 'BLO':
       case 'UBL':
         return this.blocking.onRequest(circuit, received.type);
-      case 'CGB':
-      case 'CGU':
-        return this.blocking.onGroupRequest(cic, received);
       case 'BLA':
       case 'UBA':
       case 'CGBA':
@@ -69,8 +69,8 @@ export class Relation {
     }
   }
 
-  private spansAny(cic: number, grs: Message): boolean {
-    const range = octetOf(grs, P.rangeAndStatus);
+  private spansAny(cic: number, request: Message): boolean {
+    const range = octetOf(request, P.rangeAndStatus);
     for (let index = 0; index <= range; index++) if (this.circuits.has(cic + index)) return true;
     return false;
   }

@@ -89,6 +89,7 @@ export class Reset {
   private finish(cic: number, blocked: readonly boolean[]): void {
     const circuits = this.stop(cic);
     circuits.forEach((circuit, index) => {
+      if (circuit.state !== 'resetting') return;
       circuit.blockedRemotely = blocked[index] ?? false;
       circuit.clear('reset');
     });

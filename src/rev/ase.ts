@@ -4,10 +4,10 @@ import type { Timer } from '../clock/clock.js';
 import type { CallPart, Direction, ServedCall } from '../exchange/service.js';
 import { Cause, causeOf } from '../isup/cause.js';
 import { isAnswer, type Message } from '../isup/message.js';
-import { reject } from '../rose/component.js';
+import { codeOf, reject } from '../rose/component.js';
 import type { Component, Invoke, Malformed, Reject } from '../rose/component.js';
 import type { ReturnError, ReturnResult } from '../rose/component.js';
-import { Problem, problemKind } from '../rose/problem.js';
+import { Problem } from '../rose/problem.js';
 import { addComponent, dropComponents, facility } from '../rose/remote-operations.js';
 import { Barrier } from './barrier.js';
 import type { RevEnvironment, RevNotice } from './environment.js';
@@ -117,9 +117,10 @@ export abstract class Ase implements CallPart {
     this.call.notify({ ...notice, callId: this.call.ledger.id });
   }
 
-  /** Sends a component in a FAC, once the state that it confirms is on disk. */
+  /** Sends a component in a FAC. One that may move the charge waits for the disk. */
   protected send(component: Component): void {
-    this.call.checkpoint();
+    const binding = component.type === 'invoke' || component.type === 'returnResult';
+    this.call.checkpoint(binding ? this.outward : undefined);
     const passAlong = this.call.trunkToward(this.outward)?.passAlong;
     this.call.send(facility(component, passAlong), this.outward);
   }
@@ -209,6 +210,8 @@ export abstract class Ase implements CallPart {
   /** False if the component is for the exchange beyond this one. */
   private take(component: Component | Malformed, message: Message): boolean {
     if (this.barrier && !this.concerns(component)) return false;
+    // An earlier component of the same message may have ended the call.
+    if (this.call.released && message.type !== 'REL') return true;
     if (component.type === 'invoke') this.onInvoke(component, message);
     else if (component.type === 'returnResult') this.onResult(component, message);
     else if (component.type === 'returnError') this.onError(component, message);
@@ -219,7 +222,7 @@ export abstract class Ase implements CallPart {
 
   private concerns(component: Component | Malformed): boolean {
     if (component.type === 'malformed') return true;
-    if (component.type === 'invoke' || namesRev(component)) return namesRev(component);
+    if (codeOf(component) !== undefined) return namesRev(component);
     return this.requests.all.some(({ invokeId }) => invokeId === component.invokeId);
   }
 
@@ -284,14 +287,17 @@ export abstract class Ase implements CallPart {
     this.abandon(request, errorFor(CASES[request.case].operation, error), cause);
   }
 
-  private onReject({ invokeId, problem }: Reject): void {
-    const kind = problemKind(problem);
-    const own = this.requests.find(this.side, invokeId);
-    const given = this.requests.acceptedFrom(otherSide(this.side), invokeId);
-    if ((kind === 'invoke' || kind === 'general') && own && !own.replied) {
+  private onReject(rejection: Reject): void {
+    const own = this.requests.rejectedInvoke(this.side, rejection);
+    const given = this.requests.rejectedResult(
+      otherSide(this.side),
+      rejection,
+      this.call.clock.now(),
+    );
+    if (own) {
       own.replied = true;
       if (own.outcome === 'pending') this.abandon(own, 'notAvailable');
-    } else if ((kind === 'returnResult' || kind === 'general') && given) {
+    } else if (given) {
       this.requests.undo(given);
       this.enter('idle');
       this.call.checkpoint();

@@ -19,6 +19,8 @@ const NOT_ALLOWED = 'supplementaryServiceInteractionNotAllowed';
 /** The REV ASE at the destination exchange (Q.736 3.5.2.x.5). */
 export class DestinationAse extends Ase {
   private bearer = 0;
+  /** Who diverted the call before it came here. */
+  private servedUser: PartyNumber | null = null;
   /** Case D applies, and has not been requested yet. */
   private owesCaseD = false;
   /** What case A is to be answered with: the user's acceptance, or an error. */
@@ -37,6 +39,7 @@ export class DestinationAse extends Ase {
     if (!this.decisionOn(scope === 'rest' ? 'B' : 'C'))
       return this.refuseLocally(revCase, 'userNotSubscribed');
     if (this.barred) return this.refuseLocally(revCase, 'rejectedByNetwork');
+    if (!this.call.canSave) return this.refuseLocally(revCase, 'resourceUnavailable');
     this.send(this.invoke(revCase, this.argument(scope === 'rest')));
     return undefined;
   }
@@ -61,9 +64,7 @@ export class DestinationAse extends Ase {
   }
 
   offered(): void {
-    if (this.requests.pending('originating') && this.caseA === 'userIgnored') {
-      this.notify({ type: 'rev.requested', case: 'A' });
-    }
+    this.askCaseA();
     // A succeeding exchange sends its own ACM, perhaps after more digits.
     if (this.owesCaseD && this.call.role === 'destination') this.requestCaseD(EARLY_ACM);
   }
@@ -74,10 +75,10 @@ export class DestinationAse extends Ase {
   }
 
   protected received(message: Message): Message | null {
+    if (message.type !== 'IAM' && message.type !== 'SAM') return message;
     if (message.type === 'IAM') this.arriving(message);
-    if (message.type === 'IAM' || (message.type === 'SAM' && this.state === 'idle')) {
-      this.owesCaseD = this.state === 'idle' && this.hasCaseD(this.call.ledger.called);
-    }
+    else this.judgeAgain();
+    this.owesCaseD = this.state === 'idle' && this.hasCaseD(this.call.ledger.called);
     if (!this.owesCaseD || !this.barred) return message;
     // 3.5.2.5.4, with this exchange as the incoming gateway.
     this.owesCaseD = false;
@@ -105,9 +106,9 @@ export class DestinationAse extends Ase {
   }
 
   /** rEVCallingReqSetup (3.5.2.1.5) and rEVCallingReqActive (3.5.2.2.5). */
-  protected invoked(request: Request, message: Message): void {
-    if (message.type === 'IAM') this.arriving(message);
-    const verdict = request.case === 'A' ? this.judgeCaseA(message) : this.judgeCaseB();
+  protected invoked(request: Request, message?: Message): void {
+    if (message?.type === 'IAM') this.arriving(message);
+    const verdict = request.case === 'A' ? this.judgeCaseA() : this.judgeCaseB();
     if (verdict !== 'ask' && verdict !== 'accept') {
       const error = verdict === 'reject' ? 'rejectedByUser' : verdict;
       if (request.case === 'A' && this.state === 'idle') return this.turnDown(request, error);
@@ -153,13 +154,29 @@ export class DestinationAse extends Ase {
   private arriving(iam: Message): void {
     this.bearer = octetOf(iam, P.transmissionMediumRequirement);
     this.diverted = showsDiversion(iam);
+    if (this.diverted) this.servedUser = servedUser(iam);
   }
 
-  private judgeCaseA(iam: Message): Decision | RevError {
+  /** More digits make another called user, who has not accepted anything. */
+  private judgeAgain(): void {
+    const request = this.requests.pending('originating');
+    if (!request) return;
+    this.enter('idle');
+    this.caseA = 'userIgnored';
+    this.invoked(request);
+    this.askCaseA();
+  }
+
+  private askCaseA(): void {
+    const asking = this.requests.pending('originating') && this.caseA === 'userIgnored';
+    if (asking) this.notify({ type: 'rev.requested', case: 'A' });
+  }
+
+  private judgeCaseA(): Decision | RevError {
     if (this.state !== 'idle') return 'rEVIsAlreadyRunning';
     const decision = this.hasCaseD(this.call.ledger.called) ? 'accept' : this.decisionOn('A');
     if (!decision) return 'userNotSubscribed';
-    return this.diverted && !this.paysDiverted(servedUser(iam)) ? NOT_ALLOWED : decision;
+    return this.diverted && !this.paysDiverted(this.servedUser) ? NOT_ALLOWED : decision;
   }
 
   private judgeCaseB(): Decision | RevError {
@@ -169,7 +186,8 @@ export class DestinationAse extends Ase {
     if (this.state !== 'idle') return 'rEVIsAlreadyRunning';
     const decision = this.decisionOn('B');
     if (!decision) return 'userNotSubscribed';
-    return this.diverted ? NOT_ALLOWED : decision;
+    if (this.diverted) return NOT_ALLOWED;
+    return this.call.canSave ? decision : 'resourceUnavailable';
   }
 
   /** The called user has diverted the call, which makes this the diverting exchange of 3.6.10. */
@@ -230,6 +248,7 @@ export class DestinationAse extends Ase {
   /** 3.5.2.5.5.1. The FAC follows an ACM, which is `acm` if none has gone. */
   private requestCaseD(acm?: Message): void {
     this.owesCaseD = false;
+    this.call.ledger.calledComplete = true;
     if (acm) this.call.send(acm, 'backward');
     this.send(this.invoke('D', this.argument(false)));
   }

@@ -102,17 +102,18 @@ export class RevObserver {
     this.requests.accept(request, result, at);
   }
 
-  private rejected({ invokeId, problem }: Reject, sender: Side, at: number): void {
-    const kind = problemKind(problem);
-    const own = this.requests.find(sender, invokeId);
-    const theirs = this.requests.find(otherSide(sender), invokeId);
-    if ((kind === 'invoke' || kind === 'general') && theirs?.outcome === 'pending') {
+  private rejected(rejection: Reject, sender: Side, at: number): void {
+    const theirs = this.requests.rejectedInvoke(otherSide(sender), rejection);
+    const given = this.requests.rejectedResult(sender, rejection, at);
+    const own = this.requests.find(sender, rejection.invokeId);
+    if (theirs) {
       theirs.replied = true;
-      this.requests.refuse(theirs, 'notAvailable');
-    } else if ((kind === 'returnResult' || kind === 'general') && own) {
-      const given = this.requests.acceptedFrom(sender, invokeId);
-      if (given) this.requests.undo(given);
-      else if (own.outcome === 'pending') this.requests.refuse(own, this.silence(own, at));
+      if (theirs.outcome === 'pending') this.requests.refuse(theirs, 'notAvailable');
+    } else if (given) {
+      this.requests.undo(given);
+    } else if (own?.outcome === 'pending' && problemKind(rejection.problem) === 'returnResult') {
+      // The requester's REL withdraws it.
+      this.requests.refuse(own, this.silence(own, at));
     }
   }
 }

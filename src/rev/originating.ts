@@ -26,6 +26,7 @@ export class OriginatingAse extends Ase {
     if (error) return this.refuseLocally(scope === 'rest' ? 'B-calling' : 'C', error);
     if (scope === 'entire') return this.refuseLocally('C', 'notAvailable');
     if (!this.call.answered) return this.refuseLocally('B-calling', 'notAvailable');
+    if (!this.call.canSave) return this.refuseLocally('B-calling', 'resourceUnavailable');
     this.send(this.invoke('B-calling', this.argument()));
     return undefined;
   }
@@ -67,7 +68,8 @@ export class OriginatingAse extends Ase {
     if (crossing?.case === 'B-calling')
       this.abandon(crossing, 'supplementaryServiceInteractionNotAllowed');
     if (this.state !== 'idle') return this.send(this.decline(request, 'rEVIsAlreadyRunning'));
-    const { ledger, clock } = this.call;
+    const { ledger, clock, canSave, answered } = this.call;
+    if (answered && !canSave) return this.send(this.decline(request, 'resourceUnavailable'));
     const transferAccepted = request.transferRequested && this.canTransfer;
     const timed = transferAccepted && request.case === 'C';
     const result = {

@@ -2,6 +2,8 @@ import { elapsedMs, raiseFlag, reverse, type Ledger } from '../charging/ledger.j
 import type { RevCase, RevEntry, RevMode, Side } from '../charging/record.js';
 import { isAnswer, type Message } from '../isup/message.js';
 import { sameParty, type PartyNumber } from '../isup/number.js';
+import type { Reject } from '../rose/component.js';
+import { problemKind } from '../rose/problem.js';
 import { isEmptyFacility } from '../rose/remote-operations.js';
 import {
   MAX_DURATION,
@@ -38,6 +40,8 @@ export const CASES = {
 /** So that a peer cannot grow a call without end. The oldest refused request gives way. */
 export const MAX_REQUESTS = 64;
 const MAX_INVOKE_ID = 127;
+/** The longest wait for an answer (T7 and T9), and a margin for the reply. */
+const REJECT_WINDOW_MS = 240_000;
 const DURATION_TOLERANCE_MS = 2000;
 
 export function otherSide(side: Side): Side {
@@ -101,10 +105,23 @@ export class Requests {
     return { state, case: current?.case ?? null, mode: current?.mode ?? null };
   }
 
-  /** The request that stands, if `requester` made it under this id. */
-  acceptedFrom(requester: Side, invokeId: number | null): Request | undefined {
+  /** The request of `requester` whose invoke a Reject turns down. */
+  rejectedInvoke(requester: Side, { invokeId, problem }: Reject): Request | undefined {
+    const kind = problemKind(problem);
+    const request =
+      kind === 'invoke' || kind === 'general' ? this.find(requester, invokeId) : undefined;
+    return request?.replied ? undefined : request;
+  }
+
+  /** The request that stands, if a Reject from `requester` turns down its result. */
+  rejectedResult(requester: Side, { invokeId, problem }: Reject, at: number): Request | undefined {
     const { accepted } = this;
-    return accepted?.invokeId === invokeId && madeBy(accepted, requester) ? accepted : undefined;
+    const kind = problemKind(problem);
+    if (accepted?.invokeId !== invokeId || !madeBy(accepted, requester)) return undefined;
+    if (kind !== 'returnResult' && kind !== 'general') return undefined;
+    // A call does not go on for long without case A, and a general problem may be about anything.
+    const doubtful = accepted.case === 'A' || kind === 'general';
+    return doubtful && at - accepted.at > REJECT_WINDOW_MS ? undefined : accepted;
   }
 
   /** The latest request that `requester` made under this id. */

@@ -50,7 +50,9 @@ export class TransitRev implements CallPart {
     const { ledger, clock, answered } = this.call;
     const { reversal } = ledger;
     const sender = direction === 'forward' ? 'originating' : 'destination';
-    if (this.observer.see(message, sender, clock.now(), answered)) this.call.checkpoint();
-    if (ledger.reversal !== reversal) this.call.payerChanged();
+    if (!this.observer.see(message, sender, clock.now(), answered)) return;
+    const changed = ledger.reversal !== reversal;
+    this.call.checkpoint(changed ? direction : undefined);
+    if (changed) this.call.payerChanged();
   }
 }

@@ -56,12 +56,15 @@ export function writeAnyForm({ tag, moreTag, value }: Element): Buffer {
 export function forEachElement(octets: Buffer, take: (element: Element) => void): void {
   for (let offset = 0; offset < octets.length;) {
     const tag = octets[offset] ?? 0;
-    const length = octets[offset + 1] ?? LONG_FORM;
-    // asn1js takes many times a whole call's budget, so the short forms are read here.
-    if (length < LONG_FORM && (tag & HIGH_TAG_NUMBER) !== HIGH_TAG_NUMBER) {
-      const end = offset + 2 + length;
+    const first = octets[offset + 1] ?? LONG_FORM;
+    const lengthOctets = first > LONG_FORM ? first - LONG_FORM : 0;
+    const start = offset + 2 + lengthOctets;
+    const definite = first !== LONG_FORM && lengthOctets <= 2 && start <= octets.length;
+    // asn1js takes many times a whole call's budget, so the usual forms are read here.
+    if (definite && (tag & HIGH_TAG_NUMBER) !== HIGH_TAG_NUMBER) {
+      const end = start + (lengthOctets > 0 ? octets.readUIntBE(offset + 2, lengthOctets) : first);
       if (end > octets.length) throw new DecodeError('a BER element runs past its container');
-      take({ tag, value: octets.subarray(offset + 2, end) });
+      take({ tag, value: octets.subarray(start, end) });
       offset = end;
     } else {
       const { element, size } = readAnyForm(octets.subarray(offset));

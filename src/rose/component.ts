@@ -63,6 +63,12 @@ export function formatCode(code: Code): string {
   return typeof code === 'number' ? String(code) : (decodeOid(Buffer.from(code, 'hex')) ?? code);
 }
 
+/** A Reject, and a result without contents, have none. */
+export function codeOf(component: Component): Code | undefined {
+  if (component.type === 'reject') return undefined;
+  return component.type === 'returnError' ? component.error : component.operation;
+}
+
 export function reject(invokeId: number | null, problem: number): Reject {
   return { type: 'reject', invokeId, problem };
 }

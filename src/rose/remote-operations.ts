@@ -11,6 +11,7 @@ const PROFILE_BITS = 0x1f;
 const PARAMETER_INSTRUCTIONS = 0xc0;
 const MESSAGE_INSTRUCTIONS = parameter(P.messageCompatibilityInformation, 0x98);
 
+const MAX_PARAMETER_OCTETS = 255;
 const NONE: readonly never[] = [];
 
 /** The components of every Remote operations parameter in a message, or in what a PAM carries. */
@@ -21,7 +22,9 @@ export function componentsOf(source: Message): readonly (Component | Malformed)[
     if (((value[0] ?? 0) & PROFILE_BITS) !== (PROFILE & PROFILE_BITS)) continue;
     components = [...components, ...decodeComponents(value.subarray(1))];
   }
-  return components;
+  // What follows a faulty component cannot be trusted, and must not draw a Reject each.
+  const fault = components.findIndex(({ type }) => type === 'malformed');
+  return fault < 0 ? components : components.slice(0, fault + 1);
 }
 
 /** The message with these components as its only ones, and the instructions of Q.736 3.4. */
@@ -30,6 +33,8 @@ export function withComponents(target: Message, components: readonly Component[]
   const bare = without(target, P.remoteOperations);
   if (components.length === 0) return withInstructions(bare, P.remoteOperations, null);
   const value = Buffer.concat([Buffer.from([PROFILE]), encodeComponents(components)]);
+  // The earliest give way, which are those that were only passing through.
+  if (value.length > MAX_PARAMETER_OCTETS) return withComponents(bare, components.slice(1));
   const parameters = [...bare.parameters, { code: P.remoteOperations, value }];
   return withInstructions({ ...bare, parameters }, P.remoteOperations, PARAMETER_INSTRUCTIONS);
 }

@@ -2,10 +2,10 @@ import { describe, expect, test } from 'vitest';
 import { alertCall, answerCall, releaseCall } from '../../src/exchange/access.js';
 import { message, valueOf } from '../../src/isup/message.js';
 import { P } from '../../src/isup/parameters.js';
-import { requestRev } from '../../src/rev/service.js';
+import { decideRev, requestRev } from '../../src/rev/service.js';
 import { facility } from '../../src/rose/remote-operations.js';
 import { payers, requests, stateOf } from '../rev/support.js';
-import { gist, iam, invoke, lone, REL, result } from '../support/isup.js';
+import { gist, iam, invoke, lone, REL, result, RLC } from '../support/isup.js';
 import { ACCEPTS, API, ASKS, chain, pair } from '../support/network.js';
 import { hex } from '../support/outside.js';
 
@@ -50,10 +50,12 @@ describe('write before confirming', () => {
       network.during(action, 10_000);
       network.during(() => b.journal.recover(), 5000);
     };
-    a.place(ACCEPTS);
+    a.place(ASKS);
     network.run();
     stall(() => answerCall(b.call));
-    stall(() => requestRev(a.call, 'rest'));
+    requestRev(a.call, 'rest');
+    network.run();
+    stall(() => decideRev(b.call, true));
     network.during(() => releaseCall(a.call));
     for (const node of [a, b]) {
       expect(node.records.map(payers)).toEqual([
@@ -71,6 +73,28 @@ describe('write before confirming', () => {
     say(REL);
     act(() => node.journal.recover());
     expect(node.records).toMatchObject([{ answeredAt: null, charges: [] }]);
+  });
+
+  test('a change of payer keeps its moment when the answer is put off', () => {
+    const { network, a, t, b } = chain({ route: { charging: 'originating' } });
+    t.journal.commitMs = 10_000;
+    a.place(ACCEPTS);
+    network.run(9500);
+    requestRev(b.call, 'rest');
+    t.journal.commitMs = 0;
+    network.run(5500);
+    network.during(() => releaseCall(a.call));
+    expect(t.records.map(payers)).toEqual([['called/destination 0-5000']]);
+  });
+
+  test('it takes no request, and holds a REL for only a second, since the peer bills until then', () => {
+    const { node, answered, act, say, wait } = lone();
+    const call = answered();
+    node.journal.healthy = false;
+    expect(requestRev(call, 'rest')).toBe('resourceUnavailable');
+    expect(say(facility(invoke(1, 'rEVCalledRequest')))).toEqual(['FAC resourceUnavailable']);
+    expect([act(() => releaseCall(call)), wait(1000), say(RLC)]).toEqual([[], ['REL 16'], []]);
+    expect([act(() => node.journal.recover()), node.records.length]).toEqual([[], 1]);
   });
 
   test('overload refuses them with cause 42 and a congestion level, and serves releases', () => {
@@ -207,4 +231,19 @@ test('stopping clears the calls in set-up, and leaves answered ones on disk', ()
   node.place(ACCEPTS);
   expect(act(() => node.exchange.stop())).toEqual(['REL 41']);
   expect([say(iam(), 8), node.journal.calls.size]).toEqual([['REL 41'], 1]);
+});
+
+test.for([
+  ['soon after an outage bills up to the outage', 60_000, { durationMs: 10_000, missing: ['end'] }],
+  ['long after one bills up to the reset', 700_000, { durationMs: 810_000, missing: [] }],
+] as const)('a reset %s', ([, afterMs, expected]) => {
+  const { node, say, wait } = lone();
+  say(iam());
+  wait(10_000);
+  node.setReachability('unavailable');
+  wait(100_000);
+  node.setReachability('available');
+  wait(afterMs);
+  say(message('RSC'));
+  expect(node.records).toMatchObject([expected]);
 });

@@ -1,5 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { answerCall, releaseCall, resumeCall, suspendCall } from '../../src/exchange/access.js';
+import {
+  alertCall,
+  answerCall,
+  releaseCall,
+  resumeCall,
+  suspendCall,
+} from '../../src/exchange/access.js';
 import { callingNumber } from '../../src/isup/address.js';
 import { message, octetOf, parameter, valueOf, without } from '../../src/isup/message.js';
 import { encodeCallingNumber } from '../../src/isup/number.js';
@@ -157,6 +163,34 @@ describe('Q.764 2.1.2: overlap', () => {
     say(iam('', unfinished('1632')));
     say(sam('960002'));
     expect(node.call.view().called).toBe(ACCEPTS);
+  });
+
+  test('a SAM after the end-of-pulsing signal, or the ACM, changes nothing', () => {
+    const { node, say } = lone(API);
+    say(iam());
+    say(sam('77'));
+    say(iam('', unfinished(ACCEPTS)), 2);
+    alertCall(node.call);
+    say(sam('77'), 2);
+    expect([...node.exchange.calls.values()].map((call) => call.view().called)).toEqual([
+      ACCEPTS,
+      ACCEPTS,
+    ]);
+  });
+
+  test('digits that could still choose another route are not enough', () => {
+    const { say } = lone({ keys: { routes: [{ from: 'to2', prefix: '1632', to: 'access' }] } });
+    expect([say(iam('', unfinished('16'))), say(sam('32'))]).toEqual([[], ['ACM', 'ANM']]);
+  });
+
+  test('SAMs cannot make a number longer than 32 digits', () => {
+    const { node, say } = lone(API);
+    say(iam('', unfinished('1')));
+    expect(say(sam('1'.repeat(40)))).toEqual(['REL 28']);
+    say(iam('', unfinished('1'), parameter(P.natureOfConnectionIndicators, 4)), 2);
+    for (let count = 0; count < 100; count++) say(sam('1'.repeat(400)), 2);
+    say(REL, 2);
+    expect(node.records.map(({ called }) => called!.length)).toEqual([33, 33]);
   });
 
   test('no digits, or more than 32, are refused with cause 28', () => {

@@ -108,6 +108,19 @@ describe('Q.764 2.8.2: blocking', () => {
     ]);
   });
 
+  test('any backward message ties the call to its circuit', () => {
+    const { node, say } = lone();
+    const call = node.place(ACCEPTS);
+    say(message('FAC'));
+    expect([say(message('BLO')), say(hex('0d0000')), call.released]).toEqual([['BLA'], [], false]);
+  });
+
+  test('a CGB may start at a circuit that is not here', () => {
+    const { node, send } = lone();
+    expect(octets(send(hex('18 00 01 02 02 07'), 0))).toEqual(['00001a0001020206']);
+    expect(conditions(node, 3)).toEqual(['blocked', 'blocked', 'idle']);
+  });
+
   test('an IAM lifts the peer’s block, but not ours, unless it is a test call', () => {
     const { node, say } = lone();
     say(message('BLO'));
@@ -171,6 +184,12 @@ describe('Q.764 2.8.3 and 2.12: query, and circuits that are not equipped', () =
     const { node, say } = lone();
     node.place(ACCEPTS);
     expect([say(message('UCIC')), conditions(node, 1)]).toEqual([['IAM'], ['blocked']]);
+  });
+
+  test('a UCIC in answer to a CGB leaves the rest to be blocked', () => {
+    const { node, send } = lone();
+    trunkOf(node).setBlocked(node.circuits.slice(0, 3), true);
+    expect(octets(send(message('UCIC')))).toEqual(['0200180001020103']);
   });
 
   test('a UCIC in answer to a GRS leaves the rest to be reset one by one', () => {

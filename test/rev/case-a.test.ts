@@ -6,7 +6,19 @@ import { decideRev, requestRev } from '../../src/rev/service.js';
 import { reject } from '../../src/rose/component.js';
 import { Problem } from '../../src/rose/problem.js';
 import { addComponent, facility } from '../../src/rose/remote-operations.js';
-import { ACM, ANM, gist, iam, invoke, lone, REL, result } from '../support/isup.js';
+import {
+  ACM,
+  ANM,
+  gist,
+  iam,
+  invoke,
+  lone,
+  REL,
+  result,
+  RLC,
+  sam,
+  unfinished,
+} from '../support/isup.js';
 import { ACCEPTS, API, ASKS, CASE_D, pair, REJECTS, UNLISTED } from '../support/network.js';
 import { lastEvent, NOT_ALLOWED, payers, requests, stateOf } from './support.js';
 
@@ -134,6 +146,26 @@ describe('3.5.2.1.5 case A at the destination exchange', () => {
     const { wait } = asking();
     expect(wait(24_999)).toEqual([]);
     expect(wait(1)).toEqual(['REL 102 basicServiceNotProvided']);
+  });
+
+  test('more digits make another called user, who is checked afresh', () => {
+    const { say } = lone(API);
+    say(addComponent(iam('', unfinished(ACCEPTS)), invoke(1, 'rEVCallingReqSetup')));
+    expect(say(sam('77'))).toEqual(['REL 29 userNotSubscribed']);
+  });
+
+  test('a Reject of its result voids the call at first, and later cannot', () => {
+    const { node, say, wait } = lone();
+    const rejection = reject(1, Problem.unrecognisedResultInvokeId);
+    for (const cic of [1, 2]) say(addComponent(iam(), invoke(1, 'rEVCallingReqSetup')), cic);
+    expect(say(addComponent(facility(rejection), invoke(2, 'rEVCallingReqActive')))).toEqual([
+      'REL 29',
+    ]);
+    expect(node.events.at(-1)).toMatchObject({ type: 'call.released' });
+    say(RLC);
+    wait(3_600_000);
+    say(addComponent(REL, rejection), 2);
+    expect(node.records.map(payers)).toEqual([[], ['called/originating 0-3600000']]);
   });
 
   test('a case D subscriber is not asked', () => {

@@ -19,6 +19,7 @@ describe('faulty components', () => {
     ['a mistyped argument', `91 a10f 020105 ${ACTIVE} 020100`, 'mistypedArgument'],
     ['a user number of one octet', `91 a111 020105 ${ACTIVE} 3003810103`, 'mistypedArgument'],
     ['an unknown component', '91 a903 020105', 'unrecognisedComponent'],
+    ['a run of nonsense', `91 ${'00'.repeat(250)}`, 'unrecognisedComponent'],
     ['an invoke with no operation', '91 a103 020105', 'mistypedComponent'],
     ['a cut-off component', '91 a120 020105', 'badlyStructuredComponent'],
     ['a result for nothing', '91 a203 020105', 'unrecognisedResultInvokeId'],

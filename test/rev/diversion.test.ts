@@ -45,8 +45,8 @@ describe('3.6.10 a diverted call arrives', () => {
     expect(node.records[0]!.charges).toMatchObject([{ payer: 'calling', number: UNLISTED }]);
   });
 
-  test('a call that was only rerouted is not diverted', () => {
-    const rerouted = iam(ACCEPTS, parameter(P.redirectionInformation, 0x01, 0x01));
+  test.for([1, 2, 5])('a call that was only rerouted (%i) is not diverted', (indicator) => {
+    const rerouted = iam(ACCEPTS, parameter(P.redirectionInformation, indicator, 0x01));
     expect(lone().say(addComponent(rerouted, CASE_A))).toEqual(['ACM', 'ANM result']);
   });
 });

@@ -6,6 +6,7 @@ import { decideRev, requestRev } from '../../src/rev/service.js';
 import { addComponent, componentsOf, facility } from '../../src/rose/remote-operations.js';
 import { ACM, ANM, gist, iam, invoke, lone, REL, result } from '../support/isup.js';
 import { ACCEPTS, ASKS, CASE_D, chain, Network } from '../support/network.js';
+import { hex } from '../support/outside.js';
 import { lastEvent, NOT_ALLOWED, payers, requests } from './support.js';
 
 const ABROAD = { international: true };
@@ -171,16 +172,36 @@ describe('3.5.2.x.2 a transit exchange with the charging function', () => {
     expect(backward(addComponent(ANM, result(1, 'rEVCallingReqSetup')))).toEqual(['1 ANM']);
   });
 
+  test('keeps a restricted number restricted', () => {
+    const { network, forward } = between({ charging: 'originating', rev: true });
+    forward(iam(ACCEPTS, { code: P.callingPartyNumber, value: hex('0317 0297640010') }));
+    expect(valueOf(network.wire[0]!.message, P.remoteOperations)!.toString('hex')).toContain(
+      '810703170297640010',
+    );
+  });
+
+  test('makes room for its result in an answer that is full', () => {
+    const { forward, backward } = between({ charging: 'destination' });
+    forward(addComponent(iam(), invoke(1, 'rEVCallingReqSetup')));
+    const argument = { tag: 4, value: Buffer.alloc(232) };
+    expect(
+      backward(addComponent(ANM, { type: 'invoke', invokeId: 9, operation: 42, argument })),
+    ).toEqual(['1 ANM result']);
+    expect(backward(facility({ type: 'returnResult', invokeId: 1, operation: 42 }))).toEqual([
+      '1 FAC result',
+    ]);
+  });
+
   test('passes on the components of other services', () => {
     const { network, forward, backward } = between({ charging: 'destination' });
     forward(iam());
     backward(ANM);
     const other = { type: 'invoke', invokeId: 9, operation: 42 } as const;
     expect(forward(addComponent(facility(other), invoke(1, 'rEVCallingReqActive')))).toEqual([
-      '1 FAC result',
       '2 FAC invoke',
+      '1 FAC result',
     ]);
-    expect(componentsOf(network.wire.at(-1)!.message)).toMatchObject([other]);
+    expect(componentsOf(network.wire.at(-2)!.message)).toMatchObject([other]);
   });
 
   test.for([

@@ -1,0 +1,32 @@
+import { chargesOf, elapsedMs, stampOf } from '../charging/ledger.js';
+import type { CallState, CallView, LegView } from './events.js';
+import type { Legs } from './legs.js';
+import type { ServedCall } from './service.js';
+import type { TrunkCircuit } from './trunk.js';
+
+function legView(circuit: TrunkCircuit | undefined): LegView | null {
+  return circuit ? { trunk: circuit.group.settings.name, cic: circuit.cic } : null;
+}
+
+export function viewOf(call: ServedCall, legs: Legs, state: CallState): CallView {
+  const { ledger } = call;
+  const durationMs = elapsedMs(ledger, call.clock.now());
+  return {
+    id: ledger.id,
+    role: call.role,
+    side: call.side,
+    state,
+    opc: ledger.opc,
+    dpc: ledger.dpc,
+    cic: ledger.cic,
+    incoming: legView(legs.incoming),
+    outgoing: legView(legs.outgoing),
+    calling: ledger.calling?.digits ?? null,
+    called: ledger.called?.digits ?? null,
+    collectCall: ledger.collectCall,
+    seizedAt: stampOf(ledger, ledger.seizedAt),
+    answeredAt: stampOf(ledger, ledger.answeredAt),
+    durationMs,
+    charges: chargesOf(ledger, durationMs),
+  };
+}
