@@ -82,7 +82,8 @@ const textOf = (amount: bigint | null): string | null =>
 const amountOf = (text: string | null): bigint | null => (text === null ? null : parseAmount(text));
 const listOf = (text: string): string[] => text.split(' ').filter(Boolean);
 
-function cardOf({ pin: _, credit_limit, destinations, stations, used, ...rest }: CardRow): Card {
+function cardOf(row: CardRow): Card {
+  const { pin: _hash, credit_limit, destinations, stations, used, ...rest } = row;
   const lists = { destinations: listOf(destinations), stations: listOf(stations) };
   return { ...rest, ...lists, limit: amountOf(credit_limit), used: parseAmount(used) };
 }

@@ -6,6 +6,7 @@ import { CardKey } from '../../src/itcc/card-key.js';
 import { DISPOSITION_SPACE } from '../../src/itcc/disposition-queue.js';
 import { Itcc } from '../../src/itcc/itcc.js';
 import { createLogger } from '../../src/log/logger.js';
+import type { Transfer } from '../../src/mtp/transfer.js';
 import { e164Title } from '../../src/sccp/address.js';
 import { decodeSccp } from '../../src/sccp/codec.js';
 import { CardDatabase } from '../../src/store/cards-database.js';
@@ -122,7 +123,7 @@ class World {
   acceptor!: CardNode;
   issuer!: CardNode;
   /** Every SCCP message sent. */
-  readonly sccp = [];
+  readonly sccp: Transfer[] = [];
   /** Stands between the two: it may change a message, or lose it by giving nothing. */
   relay = (transfer) => transfer;
 
