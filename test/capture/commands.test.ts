@@ -86,6 +86,14 @@ test('a record comes out while the input is still open', async () => {
   expect(await once(child, 'exit')).toEqual([0, null]);
 });
 
+test('60,000 calls pass through a heap that could not hold their records', () => {
+  const copy = b.pcap(141, Array(1000).fill(PACKETS).flat()).subarray(24);
+  const input = b.join(b.pcap(141, []), ...Array(60).fill(copy));
+  const env = { ...process.env, NODE_OPTIONS: '--max-old-space-size=20' };
+  const { status, stdout } = revgate(['cdr', '-'], { input, env });
+  expect([status, stdout.split('\n').length - 1]).toEqual([0, 60_000]);
+});
+
 test('trace filters, and refuses a CIC that cannot be', () => {
   const trace = (...args: string[]) => revgate(['trace', '-', ...args], { input: CAPTURE });
   expect(trace('--cic', '7', '--number', '+20 7946').stdout).toContain('|--- IAM --------->|');

@@ -20,15 +20,23 @@ export interface ByteOrder {
   int64(data: Buffer, at: number): bigint;
 }
 
+/** Buffer's own readers check their arguments, which took a twentieth of a whole run. */
+function word(data: Buffer, low: number, step: 1 | -1): number {
+  const lowHalf = (data[low] ?? 0) | ((data[low + step] ?? 0) << 8);
+  return (
+    (lowHalf | ((data[low + 2 * step] ?? 0) << 16) | ((data[low + 3 * step] ?? 0) << 24)) >>> 0
+  );
+}
+
 const LITTLE_ENDIAN: ByteOrder = {
   uint16: (data, at) => data.readUInt16LE(at),
-  uint32: (data, at) => data.readUInt32LE(at),
+  uint32: (data, at) => word(data, at, 1),
   int64: (data, at) => data.readBigInt64LE(at),
 };
 
 const BIG_ENDIAN: ByteOrder = {
   uint16: (data, at) => data.readUInt16BE(at),
-  uint32: (data, at) => data.readUInt32BE(at),
+  uint32: (data, at) => word(data, at + 3, -1),
   int64: (data, at) => data.readBigInt64BE(at),
 };
 

@@ -30,6 +30,21 @@ export class CaptureParser {
   ) {}
 
   push(chunk: Buffer): void {
+    // A block that straddles two chunks is completed on its own, so that no whole chunk is copied.
+    for (let at = 0, end; at < chunk.length; at = end) {
+      end = this.heldLength > 0 ? at + this.needed - this.heldLength : chunk.length;
+      this.take(chunk.subarray(at, end));
+    }
+  }
+
+  /** False if the file ended in the middle of a block. */
+  end(): boolean {
+    if (this.position > 0) return this.heldLength === 0;
+    const cause = this.heldLength === 0 ? 'it is empty' : 'it ends within the file header';
+    throw new InputError(`${this.name} is not a capture: ${cause}`);
+  }
+
+  private take(chunk: Buffer): void {
     this.held.push(chunk);
     this.heldLength += chunk.length;
     if (this.heldLength < this.needed) return;
@@ -39,13 +54,6 @@ export class CaptureParser {
     this.position += used;
     this.heldLength -= used;
     this.held = this.heldLength > 0 ? [data.subarray(used)] : [];
-  }
-
-  /** False if the file ended in the middle of a block. */
-  end(): boolean {
-    if (this.position > 0) return this.heldLength === 0;
-    const cause = this.heldLength === 0 ? 'it is empty' : 'it ends within the file header';
-    throw new InputError(`${this.name} is not a capture: ${cause}`);
   }
 
   private recognise(head: Buffer): Format {

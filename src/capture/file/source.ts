@@ -5,7 +5,8 @@ import { InputError, messageOf } from '../../errors.js';
 
 export const STANDARD_INPUT = '-';
 
-const CHUNK_LENGTH = 256 << 10;
+/** A larger chunk lives through several collections, and then waits for a full one. */
+const CHUNK_LENGTH = 64 << 10;
 const GZIP_MAGIC = Buffer.of(0x1f, 0x8b);
 
 /** One capture's octets, unpacked if they are gzipped. Iterating throws only InputError. */
