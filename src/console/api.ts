@@ -5,7 +5,7 @@ const PATIENCE_MS = 5000;
 
 export type AnyCall = LiveCall | CallRecord;
 
-export interface Page {
+interface Page {
   readonly records: readonly CallRecord[];
   readonly next: number | null;
 }

@@ -5,7 +5,7 @@ import { span, UNKNOWN } from './format.js';
 
 /** The pieces that several panels show. */
 
-export type Tone = 'good' | 'warn' | 'bad' | 'rev' | 'plain';
+type Tone = 'good' | 'warn' | 'bad' | 'rev' | 'plain';
 
 export function badge(tone: Tone, text: string, title?: string): HTMLElement {
   return html(`span.badge.${tone}`, { title }, text);

@@ -1,7 +1,7 @@
 import { Counter, Gauge, type Registry } from 'prom-client';
 import { tally } from './tally.js';
 
-export interface HttpMetrics {
+interface HttpMetrics {
   /** `route` is a route's pattern, never a URL. */
   answered(route: string, status: number): void;
   readerDropped(): void;

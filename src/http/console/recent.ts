@@ -21,7 +21,7 @@ export interface SeenMessage {
   readonly data: Buffer;
 }
 
-export interface SoughtCall {
+interface SoughtCall {
   readonly id: string;
   /** How the call came in, unless the access placed it. */
   readonly incoming?: { readonly peer: number; readonly cic: number; readonly at: number };

@@ -15,7 +15,7 @@ import { Traffic } from './traffic.js';
 const SHOWN_CALLS = 50;
 const SHOWN_RUNGS = 200;
 
-export interface ConsoleSources {
+interface ConsoleSources {
   readonly exchange: Exchange;
   readonly signalling: Links;
   readonly records: Records;
