@@ -37,7 +37,7 @@ function openSocket(): NativeSocket {
     if (codeOf(cause) !== 'EPERM') throw cause;
     throw new Error(
       'sctp-raw needs CAP_NET_RAW: grant it (systemd: AmbientCapabilities=CAP_NET_RAW; ' +
-        'Docker: --cap-add NET_RAW), or use transport sctp or sctp-udp',
+        'a container: see docs/deploy.md), or use transport sctp or sctp-udp',
       { cause },
     );
   }
