@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { MAIN } from '../support/cli.js';
 import { Guest } from './support/guest.js';
 import { Network } from './support/network.js';
 import type { Host } from './support/program.js';
@@ -34,4 +36,27 @@ test('sctp-raw keeps the contract of a transport', async () => {
 
 test('kernel SCTP keeps the contract of a transport', async () => {
   expect(await runTests(guest, 'sctp')).toMatch(/Tests +\d+ passed/);
+});
+
+async function refusalOf(host: Host, transport: string, prefix: string[] = []) {
+  const link = ['--transport', transport, '--connect', `${host.address}:2905`];
+  const program = host.start([...prefix, process.execPath, MAIN, 'load', ...link]);
+  expect(await program.exited).toBeGreaterThan(0);
+  return program.output;
+}
+
+test.skipIf(existsSync('/proc/net/sctp'))('sctp says what to do without the module', async () => {
+  expect(await refusalOf(network, 'sctp')).toContain('modprobe sctp');
+});
+
+test.skipIf(existsSync('/proc/net/sctp'))(
+  'sctp-raw says what to do without CAP_NET_RAW',
+  async () => {
+    const prefix = ['setpriv', '--bounding-set', '-net_raw', '--inh-caps', '-net_raw'];
+    expect(await refusalOf(network, 'sctp-raw', prefix)).toContain('needs CAP_NET_RAW');
+  },
+);
+
+test('sctp-raw says what to do beside the module', async () => {
+  expect(await refusalOf(guest, 'sctp-raw')).toContain('modprobe -r sctp');
 });

@@ -1,4 +1,6 @@
 import { join } from 'node:path';
+import { expect } from 'vitest';
+import { tshark } from '../../support/outside.js';
 import type { Host } from './program.js';
 
 /** Captures what a pcap filter matches on a host. The function it gives stops, and names the file. */
@@ -11,4 +13,28 @@ export async function startCapture(host: Host, filter = 'sctp') {
     await tcpdump.kill('SIGTERM');
     return file;
   };
+}
+
+/** tshark finds no fault in any packet, and every DATA chunk is M3UA on a fitting stream. */
+export function expectWellFormed(file: string, leastIsupPackets: number) {
+  const options = [
+    '-r',
+    file,
+    '-o',
+    'sctp.checksum:CRC-32C',
+    '-o',
+    'sctp.tsn_analysis:FALSE',
+    '-d',
+    'udp.port==2905,sctp',
+  ];
+  const faults = [
+    '_ws.malformed',
+    '_ws.expert.severity >= error',
+    'sctp.checksum.status == 0',
+    'sctp.data_payload_proto_id ~= 3',
+    'isup && sctp.data_sid === 0',
+  ];
+  expect(tshark(...options, '-Y', faults.map((fault) => `(${fault})`).join(' || '))).toBe('');
+  const isup = tshark(...options, '-Y', 'isup', '-T', 'fields', '-e', 'frame.number');
+  expect(isup.trim().split('\n').length).toBeGreaterThanOrEqual(leastIsupPackets);
 }

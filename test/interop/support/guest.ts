@@ -57,6 +57,7 @@ class GuestProgram extends Program {
 export class Guest implements Host {
   readonly address = '192.0.2.2';
   readonly folder;
+  readonly dataFolder = '/run';
 
   private constructor(
     private readonly network: Network,
@@ -75,7 +76,7 @@ export class Guest implements Host {
       wait`,
     );
     const kernel = network.start([BOOT, script]);
-    await Promise.race([kernel.prints(/guest ready/), kernel.succeeds()]);
+    await kernel.prints(/guest ready/);
     return new Guest(network, await network.forward(SHELL_PORT, '192.0.2.2'));
   }
 

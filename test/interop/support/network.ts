@@ -36,6 +36,7 @@ class Child extends Program {
 export class Network implements Host {
   readonly address = '192.0.2.1';
   readonly folder = mkdtempSync(join(tmpdir(), 'revgate-'));
+  readonly dataFolder = this.folder;
   private readonly children: Child[] = [];
 
   private constructor(private readonly holder: Child) {}

@@ -11,12 +11,10 @@ export abstract class Program {
   abstract kill(signal?: NodeJS.Signals): Promise<unknown>;
 
   async prints(pattern: RegExp) {
-    await vi.waitFor(
-      () => {
-        if (!pattern.test(this.output)) throw new Error(`no ${pattern} in:\n${this.output}`);
-      },
-      { timeout: 120_000 },
-    );
+    let ended = false;
+    void this.exited.then(() => (ended = true));
+    await vi.waitUntil(() => ended || pattern.test(this.output), { timeout: 240_000 });
+    if (!pattern.test(this.output)) throw new Error(`it ended without ${pattern}:\n${this.output}`);
   }
 
   /** Waits for the end, and gives the output. Throws it if the program failed. */
@@ -33,6 +31,8 @@ export interface Host {
   readonly address: string;
   /** A folder that both it and the test can write to. */
   readonly folder: string;
+  /** A folder on a file system of its own, where a database can live. */
+  readonly dataFolder: string;
   start(command: string[]): Program;
   /** Opens a port on the test's own loopback that leads to this host's `address` and `port`. */
   forward(port: number): Promise<number>;
