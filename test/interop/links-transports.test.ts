@@ -38,6 +38,12 @@ test('kernel SCTP keeps the contract of a transport', async () => {
   expect(await runTests(guest, 'sctp')).toMatch(/Tests +\d+ passed/);
 });
 
+test('a kernel association on IPv6 and IPv4 loses nothing when either path goes', async () => {
+  const probe = guest.start([process.execPath, `${ROOT}test/interop/support/multihomed.js`]);
+  const received = Array.from({ length: 100 }, (_, serial) => `7:${serial}`);
+  expect(JSON.parse(await probe.succeeds())).toEqual({ ups: 2, downs: [], received });
+});
+
 async function refusalOf(host: Host, transport: string, prefix: string[] = []) {
   const link = ['--transport', transport, '--connect', `${host.address}:2905`];
   const program = host.start([...prefix, process.execPath, MAIN, 'load', ...link]);

@@ -206,31 +206,3 @@ test('kernel SCTP takes back a peer that was killed and starts on the same port'
   await calls.expectRightRecords();
   expect(two.program.output).toContain('the peer restarted');
 });
-
-test('a multihomed kernel association moves from IPv6 to IPv4 and loses nothing', async () => {
-  const addresses = (port: number) => [`[2001:db8::2]:${port}`, `${guest.address}:${port}`];
-  const link = { role: 'ipsp', transport: 'sctp' };
-  const calls = await pair(
-    [guest, guest],
-    [
-      nodeConfig(1, 2, { ...link, connect: addresses(2905), bind: addresses(2906) }),
-      nodeConfig(2, 1, {
-        ...link,
-        listen: addresses(2905),
-        allow: ['2001:db8::/64', guest.address],
-      }),
-    ],
-  );
-  await calls.setUp(EVERY_KIND);
-  await guest.shell(`
-    modprobe -d /run/m nf_tables
-    nft add table ip6 cut
-    nft add chain ip6 cut in '{ type filter hook input priority 0; }'
-    nft add rule ip6 cut in meta l4proto sctp counter drop`);
-  await calls.releaseAll();
-  await calls.expectRightRecords();
-  for (const end of calls.ends) expect(await end.metric(/^revgate_link_associations_lost/)).toBe(0);
-  expect(await guest.shell('nft list table ip6 cut; nft delete table ip6 cut')).toMatch(
-    /packets [1-9]/,
-  );
-});

@@ -114,7 +114,8 @@ function essenceOf({ calling, cause, releasedBy, flags, rev, charges, durationMs
     calling,
     cause,
     releasedBy,
-    flags,
+    // The ends' timings differ by the delay between them, which a busy guest makes seconds.
+    flags: flags.filter((flag) => flag !== 'rev-duration-mismatch'),
     rev: rev.map((entry) => `${entry.case} ${entry.outcome} ${entry.mode}`),
     charges: charges.map(({ payer, billedBy }) => `${payer} ${billedBy}`),
     tiled: starts.every((start, index) => start === ends[index]),
