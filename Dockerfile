@@ -5,7 +5,7 @@ WORKDIR /opt/revgate
 COPY package.json package-lock.json .npmrc ./
 # SQLite is compiled against the image's own headers, so only what the lock file pins is downloaded.
 RUN npm ci --ignore-scripts \
-  && npm_config_build_from_source=true npm_config_nodedir=/usr/local npm rebuild better-sqlite3
+  && npm run --prefix node_modules/better-sqlite3 build-release -- --nodedir=/usr/local
 COPY . .
 RUN npm run build \
   && npm prune --omit=dev --ignore-scripts \
