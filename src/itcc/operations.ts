@@ -2,8 +2,10 @@
 import { DecodeError } from '../errors.js';
 import {
   decodeNumber,
+  decodeSignals,
   encodeCalledNumber,
   encodeCallingNumber,
+  natureOf,
   type PartyNumber,
 } from '../isup/number.js';
 import {
@@ -104,6 +106,13 @@ function stringOf(field: Element | undefined): Buffer {
   return readOctetString(mandatory(field));
 }
 
+/** Q.763 3.9: unlike a calling number, it has no presentation indicator. */
+function decodeCalledNumber(value: Buffer): PartyNumber {
+  const { digits } = decodeSignals(value, 2);
+  if (digits === '') throw new DecodeError('the called number has no digits');
+  return { digits, nature: natureOf(value) };
+}
+
 export function encodeValidateCard({ pan, pin, acceptor, called, calling }: ValidateCard): Element {
   return constructed(
     Tag.sequence,
@@ -117,8 +126,7 @@ export function encodeValidateCard({ pan, pin, acceptor, called, calling }: Vali
 
 export function decodeValidateCard(argument: Element | undefined): ValidateCard {
   const [pan, pin, acceptor, calledField, ...rest] = fieldsOf(argument);
-  const called = decodeNumber(stringOf(calledField));
-  if (!called) throw new DecodeError('the called number has no digits');
+  const called = decodeCalledNumber(stringOf(calledField));
   const calling = findElement(rest, CALLING_NUMBER);
   return {
     pan: ACCOUNT_NUMBER.decode(stringOf(pan)),

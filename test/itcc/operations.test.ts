@@ -45,6 +45,11 @@ test('validateCard', () => {
   expect(decodeValidateCard(sequence(`${VALIDATE_FIELDS} 8901ff`))).toEqual(VALIDATE);
 });
 
+test.each(['14', '18'])('the spare bits in a called number mean nothing: %s', (second) => {
+  const fields = VALIDATE_FIELDS.replace('0410446123', `04${second}446123`);
+  expect(decodeValidateCard(sequence(fields))).toEqual(VALIDATE);
+});
+
 test('provideCallDisposition', () => {
   expect(encodeCallDisposition(DISPOSITION)).toEqual(sequence(DISPOSITION_FIELDS));
   expect(decodeCallDisposition(sequence(`${DISPOSITION_FIELDS} 8901ff`))).toEqual(DISPOSITION);
