@@ -17,12 +17,19 @@ export interface Pattern {
   readonly prefix: boolean;
 }
 
+/** In +44 (0)20 and 0044 (0)20, the zero is dialled only from inside the country. */
+function withoutTrunkZero(number: string): string {
+  return number.replace('(0)', (zero, at: number) => {
+    const code = number.slice(0, at).replace(/\D/g, '').replace(/^00/, '');
+    return code === '' || ZERO_IS_A_DIGIT.includes(code) ? zero : '';
+  });
+}
+
 export function parsePattern(text: string): Pattern {
   const prefix = text.endsWith('*');
   const number = prefix ? text.slice(0, -1).trim() : text;
   const plus = /^\D*\+/.test(number);
-  // In +44 (0)20, the zero is dialled only from inside the country.
-  const digits = digitsOf(plus ? number.replace('(0)', '') : number);
+  const digits = digitsOf(withoutTrunkZero(number));
   if (digits.length > MAX_DIGITS) throw new RangeError(`must have at most ${MAX_DIGITS} digits`);
   return { digits, plus, prefix };
 }

@@ -18,6 +18,9 @@ interface Field {
 
 const REMEMBERED_TEXTS = 64;
 
+/** `#REF!`, `#NAME?` and `#N/A` in any language, and the `####` of a column that is too narrow. */
+const SPREADSHEET_ERROR = /^#(#+|\S+[!?]|\p{Lu}\/?\p{Lu})$/u;
+
 /** Turns the cells under one header into values. */
 class RowReader<C extends Columns> {
   private readonly fields: readonly Field[];
@@ -41,7 +44,7 @@ class RowReader<C extends Columns> {
   read(cells: readonly string[], line: number): Row<C> | null {
     const { keys, cells: names, delimiter } = this.header;
     if (cells.every((cell) => cell.trim() === '')) return null;
-    if (keys[0] !== undefined && cells[0]?.trimStart().startsWith('#')) return null;
+    if (this.isComment(cells, line)) return null;
     const stray = cells.findIndex((cell, at) => !keys[at] && !names[at]?.trim() && cell.trim());
     if (stray >= 0) {
       const hint = delimiter === ',' ? '; a value with a comma in it needs quotes' : '';
@@ -67,6 +70,18 @@ class RowReader<C extends Columns> {
       line,
       `${key} "${text}" is ambiguous: write ${whole} or ${fraction}`,
     );
+  }
+
+  private isComment(cells: readonly string[], line: number): boolean {
+    const first = cells[0]?.trim() ?? '';
+    if (!first.startsWith('#')) return false;
+    const name = this.header.cells[0]?.trim();
+    if (this.header.keys[0] || !name) return cells.length === 1 || !SPREADSHEET_ERROR.test(first);
+    // The first column holds remarks, which may start with anything.
+    if (cells.slice(1).every((cell) => cell.trim() === '')) return true;
+    if (name.startsWith('#')) return false;
+    const problem = `a ${name} that starts with # may or may not make the row a comment`;
+    throw new TableError(this.file, line, `${problem}: remove the # or the row`);
   }
 
   private parse({ key, column, parsed }: Field, text: string, line: number): unknown {
