@@ -20,7 +20,8 @@ class AocService implements Service {
     if (unused || call.role === 'transit') return undefined;
 
     const originating = call.role === 'originating';
-    const forwarding = originating ? forwardingOf(iam) : null;
+    // A card pays in the place of a forwarding user too.
+    const forwarding = originating && call.ledger.card === null ? forwardingOf(iam) : null;
     const number = forwarding?.by ?? (originating ? call.ledger.calling : call.ledger.called);
     const subscription = number ? directory.find(number) : undefined;
     const services = AOC_TYPES.filter((service) => {
@@ -59,7 +60,7 @@ class AocService implements Service {
 
 /**
  * Advice of Charge (Q.86 clause 2). A call's option `aoc` lists the types that its user asks for.
- * It comes after REV in the list of services, so that it sees a request for case A.
+ * It comes after REV and cards in the list of services, so that it sees who is to pay.
  */
 export function aocService(environment: AocEnvironment): Service {
   return new AocService(environment);

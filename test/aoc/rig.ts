@@ -20,7 +20,13 @@ export const DEARER = {
 };
 
 /** Two exchanges with advice. `subscribers` are rows of `number,aoc,aocPerCall`. */
-export async function rig({ rates = [BY_SECOND], aoc = {}, subscribers = '', api = false } = {}) {
+export async function rig({
+  rates = [BY_SECOND],
+  aoc = {},
+  subscribers = '',
+  api = false,
+  before = [],
+} = {}) {
   const tariff = rates.length > 0 ? await tariffOf(...rates) : undefined;
   const file = tableFile(`number,aoc,aocPerCall,cases,decision\n${subscribers}`);
   const table = await loadSubscribers(file, { countryCode: null });
@@ -30,7 +36,7 @@ export async function rig({ rates = [BY_SECOND], aoc = {}, subscribers = '', api
     subscribers: () => table,
     monitor: aocMetrics(registry, createLogger('silent')),
   };
-  const options = { tariff, services: () => [aocService(environment)] };
+  const options = { tariff, services: () => [...before, aocService(environment)] };
   return { ...pair(options, api ? { ...options, ...API } : options), registry };
 }
 

@@ -8,7 +8,7 @@ import { requestRev } from '../../src/rev/service.js';
 import { parseAmount } from '../../src/tariff/amount.js';
 import { costAt } from '../../src/tariff/cost.js';
 import { SimulatedClock } from '../support/clock.js';
-import { ACCEPTS, CALLER, CASE_D, REJECTS } from '../support/network.js';
+import { ACCEPTS, CALLER, CASE_D, national, REJECTS } from '../support/network.js';
 import { hasTshark } from '../support/outside.js';
 import { BY_SECOND, tariffOf } from '../tariff/support.js';
 import { adviceOf, DEARER, rig, told } from './rig.js';
@@ -212,6 +212,16 @@ test('advice goes on after a restart, by the tariff that the call began with', a
     'E release total 0.270',
   ]);
   expect(a.records[0].charges).toMatchObject([{ amount: '0.270' }]);
+});
+
+test('a user who forwards a call is not told of a charge that a card pays', async () => {
+  const cards = { name: 'card', join: ({ ledger }) => void (ledger.card = '894411*0008') };
+  const ends = await rig({ before: [cards] });
+  const forwarded = { by: national(REJECTS), reason: 'busy' };
+  ends.network.during(() => ends.a.place(ACCEPTS, { aoc: ['E'] }, { forwarded }), 60_000);
+  hangUp(ends);
+  expect(ends.a.records[0].charges).toMatchObject([{ payer: 'card', amount: '0.170' }]);
+  expect(adviceOf(ends.a)).toMatchObject([{ user: 'calling', billingId: 'card', amount: '0.170' }]);
 });
 
 test('a failure of advice leaves the call and its record alone', async () => {
