@@ -38,7 +38,7 @@ test.each(['999', '449'])('the price for %s is not available, and not zero', (nu
 });
 
 test.each([
-  [['44', 'soon'], 'must be a duration'],
+  [['44', '1h30'], 'must be a duration'],
   [['44', '1s', '--at', '2026-02-30T10:00Z'], 'must be a date and a time'],
   [['44', '1s', '--tariffs', 'absent.csv'], 'cannot read absent.csv'],
 ])('%j is wrong usage', (args, message) => {

@@ -42,7 +42,7 @@ function calledNumber(text: string): PartyNumber {
 function duration(text: string): number {
   const withUnits = text
     .replace(/^(?:(\d+):)?(\d+):([0-5]\d)$/, '0$1h$2m$3s')
-    .replace(/\d$/, '$&s');
+    .replace(/^[\d.,]+$/, '$&s');
   const ms = withUnits
     .split(/(?<=[a-z])\s*(?=\d)/i)
     .reduce((sum, part) => sum + parseDuration(part), 0);
