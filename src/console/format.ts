@@ -29,10 +29,10 @@ export function pointCode(value: number): string {
   return `PC ${value} (${value >> 11}-${(value >> 3) & 0xff}-${value & 7})`;
 }
 
-/** The exact sum of a call's amounts, which share a currency. */
+/** The exact sum of a call's amounts, which share a currency. Undefined if one is not known. */
 export function total(prices: readonly Partial<Price>[]): string | undefined {
   const amounts = prices.flatMap(({ amount }) => (amount ? [amount.split('.')] : []));
-  if (amounts.length === 0) return undefined;
+  if (amounts.length === 0 || amounts.length < prices.length) return undefined;
   const places = Math.max(...amounts.map(([, fraction = '']) => fraction.length));
   const sum = amounts.reduce(
     (sum, [whole = '', fraction = '']) => sum + BigInt(whole + fraction.padEnd(places, '0')),
@@ -40,5 +40,5 @@ export function total(prices: readonly Partial<Price>[]): string | undefined {
   );
   const digits = String(sum).padStart(places + 1, '0');
   const amount = places === 0 ? digits : `${digits.slice(0, -places)}.${digits.slice(-places)}`;
-  return `${amount} ${prices.find(({ currency }) => currency)?.currency ?? ''}`;
+  return `${amount} ${prices[0]?.currency ?? ''}`;
 }

@@ -42,8 +42,9 @@ export class Results {
     if (this.busy) return;
     const known = new Set(this.records.map(({ id }) => id));
     const fresh = records.filter(({ id }) => !known.has(id));
+    if (fresh.length === 0) return;
     const startOver = fresh.length === PAGE || fresh.length + known.size > MOST_ROWS;
-    if (startOver && records.length === PAGE) [this.records, this.next] = [records, next];
+    if (startOver) [this.records, this.next] = [records, next];
     else this.records = [...fresh, ...this.records];
   }
 
