@@ -1,7 +1,7 @@
 import type { FastifyRequest, FastifySchemaCompiler } from 'fastify';
 import type { TObject, TSchema } from 'typebox';
-import { Compile } from 'typebox/compile';
 import type { TLocalizedValidationError } from 'typebox/error';
+import { Compile } from 'typebox/schema';
 import type { App } from './app.js';
 import { HttpError, invalid } from './problem.js';
 
@@ -47,7 +47,7 @@ const compileValidator: FastifySchemaCompiler<TSchema> = ({ schema, httpPart = '
     const value =
       httpPart === 'body' ? (given ?? {}) : withIntegers(schema as TObject, given ?? {});
     if (validator.Check(value)) return { value };
-    return { error: refusalOf(validator.Errors(value), httpPart) };
+    return { error: refusalOf(validator.Errors(value)[1], httpPart) };
   };
 };
 

@@ -27,7 +27,12 @@ const Payment = {
   currency: Type.Optional(Type.String()),
   amount: Type.Optional(Type.String({ description: 'An exact decimal' })),
 };
-const Charge = Type.Object({ ...Payment, fromMs: Type.Integer(), toMs: Type.Integer() });
+const Charge = Type.Object({
+  ...Payment,
+  fromMs: Type.Integer(),
+  toMs: Type.Integer(),
+  uusOctets: Type.Optional(Type.Integer()),
+});
 
 const CALL_FIELDS = {
   id: Type.String(),

@@ -184,3 +184,11 @@ test('live calls come in pages, with their total', async () => {
     total: 4,
   });
 });
+
+test('a plain request lists every call of a full trunk', async () => {
+  const trunk = { cics: '1-4095' };
+  const { network, a } = pair({ trunks: { 2: trunk } }, { trunks: { 1: trunk } });
+  const { get } = await serve(network, a);
+  for (let count = 0; count < 4095; count++) a.place(ACCEPTS);
+  expect((await get('/v1/calls')).body.calls).toHaveLength(4095);
+});

@@ -18,7 +18,8 @@ import { CallOrder, type Placer } from '../placing.js';
 import { HttpError, problems } from '../problem.js';
 import { LiveCall } from '../views.js';
 
-const LISTED_CALLS = 1000;
+/** More than two full trunks hold, so that a plain request seldom gets a part of the list. */
+const LISTED_CALLS = 10_000;
 const tags = ['calls'];
 
 export const NO_SUCH_CALL = problems({ 404: 'No live call has this id' });
@@ -77,7 +78,7 @@ function registerViews(app: App, exchange: Exchange): void {
     querystring: Type.Object(
       {
         offset: Type.Optional(Type.Integer({ minimum: 0, default: 0 })),
-        limit: limitField(10_000, LISTED_CALLS),
+        limit: limitField(LISTED_CALLS, LISTED_CALLS),
       },
       CLOSED,
     ),
