@@ -44,6 +44,8 @@ const BODIES = {
   GRS: '17 01 01 02',
   CGB_HARDWARE: '18 01 01 02 02 04',
   CGB_MAINTENANCE: '18 00 01 02 02 07',
+  GRS_TOO_WIDE: '17 01 01 20',
+  CGB_TOO_WIDE: '18 01 01 06 20 ffffffff01',
   UNKNOWN: 'fe 00',
   CFN: '2f 02 00 02 80e1',
   BROKEN: '0c 7f',
@@ -157,6 +159,11 @@ test.each([
     [{ durationMs: 5000 }],
   ],
   ['confusion on an idle circuit', '0 UNKNOWN>, 0 <CFN', []],
+  [
+    'groups that are too wide',
+    `${ANSWERED}, 5 GRS_TOO_WIDE>, 6 CGB_TOO_WIDE>, 9 REL>`,
+    [{ durationMs: 5000 }],
+  ],
   ['supervision alone', '0 RSC>, 0 <RLC, 1 BLO>@9', []],
   [
     'a call with no end is billed to its last message',

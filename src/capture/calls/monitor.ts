@@ -55,7 +55,9 @@ function resetBy(message: Message): readonly boolean[] {
     return Array.from({ length: spanOf(message) }, () => true);
   }
   const kind = octetOf(message, P.circuitGroupSupervisionMessageType) & 3;
-  return message.type === 'CGB' && kind === HARDWARE_FAILURE ? statusOf(message) : [];
+  const marked = message.type === 'CGB' && kind === HARDWARE_FAILURE ? statusOf(message) : [];
+  // Q.763 3.43 does not allow other ranges, so the exchange that got one keeps its calls.
+  return marked.length > 1 && marked.filter(Boolean).length <= MAX_GROUP ? marked : [];
 }
 
 /** The passive observer: follows every circuit in a stream of ISUP messages. Never throws. */
