@@ -82,7 +82,11 @@ async function relayRate({ folder, scaled }, { command, facing }) {
     );
   };
   const call = (ms) =>
-    load(CALLER, { mix: 'A', concurrency: 500, duration: `${scaled(ms)}ms` }).completed();
+    load(CALLER, {
+      mix: 'A',
+      concurrency: Math.min(500, scaled(500)),
+      duration: `${scaled(ms)}ms`,
+    }).completed();
   const answerer = load(ANSWERER, { answer: true });
   await answerer.until(() => answerer.stderr.includes('calls/s'));
   await call(5000);

@@ -59,7 +59,7 @@ export function createSignalling(options: SignallingOptions): Signalling {
   const { pointCode, networkIndicator, clock, log, registry, trace } = options;
   const redact = trace?.secrets ? undefined : options.redact;
   const users: { listener: Listener; si?: number }[] = [];
-  const messagePath = messagePathHistogram(registry);
+  const observeHandling = messagePathHistogram(registry);
   const deliver = (transfer: Transfer): boolean => {
     const began = clock.now();
     let heard = false;
@@ -68,7 +68,7 @@ export function createSignalling(options: SignallingOptions): Signalling {
       heard = true;
       listener(transfer);
     }
-    if (heard) messagePath.observe((clock.now() - began) / 1000);
+    if (heard) observeHandling((clock.now() - began) / 1000);
     return heard;
   };
 

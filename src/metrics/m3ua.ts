@@ -1,4 +1,4 @@
-import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
+import { Counter, Gauge, type Histogram, type Registry } from 'prom-client';
 import { AS_STATES } from '../m3ua/application-server.js';
 import type { Link } from '../m3ua/link.js';
 
@@ -86,13 +86,51 @@ export function registerLinkMetrics(registry: Registry, links: readonly Link[]):
   }
 }
 
-export function messagePathHistogram(registry: Registry): Histogram {
-  return new Histogram({
-    name: 'revgate_message_handling_seconds',
+const HANDLING_BOUNDS = [
+  1e-5,
+  2.5e-5,
+  5e-5,
+  1e-4,
+  2.5e-4,
+  5e-4,
+  0.001,
+  0.005,
+  0.025,
+  0.1,
+  Infinity,
+];
+
+/** Returns `observe`. prom-client's own hashes its labels each time: 2% of the daemon's profile. */
+export function messagePathHistogram(registry: Registry): (seconds: number) => void {
+  const name = 'revgate_message_handling_seconds';
+  const buckets = HANDLING_BOUNDS.map((bound) => ({ bound, count: 0 }));
+  let [count, sum] = [0, 0];
+  const family = {
+    name,
     help: 'Time that the user parts spend on one inbound message',
-    buckets: [0.00001, 0.000025, 0.00005, 0.0001, 0.00025, 0.0005, 0.001, 0.005, 0.025, 0.1],
-    registers: [registry],
+    type: 'histogram',
+  };
+  const sample = (suffix: string, value: number, labels = {}): object => ({
+    metricName: name + suffix,
+    labels,
+    value,
   });
+  const get = (): object => ({
+    ...family,
+    values: [
+      ...buckets.map((it) =>
+        sample('_bucket', it.count, { le: it.bound === Infinity ? '+Inf' : it.bound }),
+      ),
+      sample('_sum', sum),
+      sample('_count', count),
+    ],
+  });
+  registry.registerMetric({ ...family, get } as unknown as Histogram);
+  return (seconds) => {
+    count++;
+    sum += seconds;
+    for (const bucket of buckets) if (seconds <= bucket.bound) bucket.count++;
+  };
 }
 
 export function registerTraceMetrics(registry: Registry, dropped: () => number): void {
