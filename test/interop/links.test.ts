@@ -83,7 +83,8 @@ describe('through osmo-stp', () => {
       await calls.expectRightRecords();
 
       for (const { program } of calls.ends) expect(await program.kill('SIGTERM')).toBe(0);
-      expectWellFormed(await stopCapture(), 30);
+      // The kernel leaves the checksum out of packets that stay on its loopback.
+      expectWellFormed(await stopCapture(), 30, host === guest ? 'None' : undefined);
     },
   );
 });

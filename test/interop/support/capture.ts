@@ -16,12 +16,12 @@ export async function startCapture(host: Host, filter = 'sctp') {
 }
 
 /** tshark finds no fault in any packet, and every DATA chunk is M3UA on a fitting stream. */
-export function expectWellFormed(file: string, leastIsupPackets: number) {
+export function expectWellFormed(file: string, leastIsupPackets: number, checksum = 'CRC-32C') {
   const options = [
     '-r',
     file,
     '-o',
-    'sctp.checksum:CRC-32C',
+    `sctp.checksum:${checksum}`,
     '-o',
     'sctp.tsn_analysis:FALSE',
     '-d',
