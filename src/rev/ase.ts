@@ -8,7 +8,7 @@ import { codeOf, reject } from '../rose/component.js';
 import type { Component, Invoke, Malformed, Reject } from '../rose/component.js';
 import type { ReturnError, ReturnResult } from '../rose/component.js';
 import { Problem } from '../rose/problem.js';
-import { addComponent, dropComponents, facility } from '../rose/remote-operations.js';
+import { addComponent, componentsOf, dropComponents, facility } from '../rose/remote-operations.js';
 import { Barrier } from './barrier.js';
 import type { RevEnvironment, RevNotice } from './environment.js';
 import { errorFor, errorOf, invoke, namesRev, operationOf } from './operations.js';
@@ -114,7 +114,7 @@ export abstract class Ase implements CallPart {
   }
 
   protected notify(notice: RevNotice): void {
-    this.call.notify({ ...notice, callId: this.call.ledger.id });
+    this.call.notify({ callId: this.call.ledger.id, ...notice });
   }
 
   /** Sends a component in a FAC. One that may move the charge waits for the disk. */
@@ -201,7 +201,10 @@ export abstract class Ase implements CallPart {
   }
 
   private passIn(message: Message, direction: Direction): Message | null {
-    const rest = dropComponents(message, (component) => this.take(component, message));
+    let rest: Message | null = message;
+    // Only a message that goes on to another exchange is worth building again without them.
+    if (this.barrier) rest = dropComponents(message, (component) => this.take(component, message));
+    else for (const component of componentsOf(message)) this.take(component, message);
     if (message.type === 'REL') this.cutShort();
     const passed = rest && this.received(rest, message);
     return passed && (this.barrier?.explain(passed, direction) ?? passed);

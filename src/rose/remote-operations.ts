@@ -5,10 +5,16 @@ import { decodeComponents, encodeComponents, type Component, type Malformed } fr
 
 /** The protocol profile "remote operations protocol" (Q.763 3.48), as the last octet. */
 const PROFILE = 0x91;
+const PROFILE_OCTET = Buffer.of(PROFILE);
 const PROFILE_BITS = 0x1f;
 
 /** Q.736 gives no instructions. These say: pass it on, or else drop it quietly. */
 const PARAMETER_INSTRUCTIONS = 0xc0;
+const ONLY_INSTRUCTIONS = parameter(
+  P.parameterCompatibilityInformation,
+  P.remoteOperations,
+  PARAMETER_INSTRUCTIONS,
+);
 const MESSAGE_INSTRUCTIONS = parameter(P.messageCompatibilityInformation, 0x98);
 
 const MAX_PARAMETER_OCTETS = 255;
@@ -32,11 +38,15 @@ export function withComponents(target: Message, components: readonly Component[]
   if (target.embedded) return { ...target, embedded: withComponents(target.embedded, components) };
   const bare = without(target, P.remoteOperations);
   if (components.length === 0) return withInstructions(bare, P.remoteOperations, null);
-  const value = Buffer.concat([Buffer.from([PROFILE]), encodeComponents(components)]);
+  const value = Buffer.concat([PROFILE_OCTET, encodeComponents(components)]);
   // The earliest give way, which are those that were only passing through.
   if (value.length > MAX_PARAMETER_OCTETS) return withComponents(bare, components.slice(1));
   const parameters = [...bare.parameters, { code: P.remoteOperations, value }];
-  return withInstructions({ ...bare, parameters }, P.remoteOperations, PARAMETER_INSTRUCTIONS);
+  // Merging shows in the profile, and only a relayed message has anything to merge with.
+  if (valueOf(bare, P.parameterCompatibilityInformation)) {
+    return withInstructions({ ...bare, parameters }, P.remoteOperations, PARAMETER_INSTRUCTIONS);
+  }
+  return message(bare.type, ...parameters, ONLY_INSTRUCTIONS);
 }
 
 /** Adds a component to those that the message has. */
