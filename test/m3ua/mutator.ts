@@ -4,7 +4,7 @@ import { MESSAGES } from '../../src/isup/formats.js';
 import { message, parameter } from '../../src/isup/message.js';
 import { encodeCalledNumber, encodeCallingNumber } from '../../src/isup/number.js';
 import { P } from '../../src/isup/parameters.js';
-import { rangeAndStatus } from '../../src/isup/range.js';
+import { rangeAndStatus, rangeOnly } from '../../src/isup/range.js';
 import { decodeMessage, encodeData } from '../../src/m3ua/codec.js';
 import { invoke, returnError, returnResult } from '../../src/rev/operations.js';
 import { reject } from '../../src/rose/component.js';
@@ -86,8 +86,9 @@ function onEveryCircuit(opc, isup) {
 
 /** Sound messages that clear the circuits and put answered calls on them, for mutants to hit. */
 export const FRESH_CALLS = [
-  ...['RSC', 'RLC'].flatMap((type) =>
-    [1, 3].flatMap((opc) => onEveryCircuit(opc, () => message(type))),
+  // A GRS from each circuit also ends any group reset of the daemon's own that starts there.
+  ...[message('GRS', rangeOnly(MUTATED_CICS)), message('RLC')].flatMap((isup) =>
+    [1, 3].flatMap((opc) => onEveryCircuit(opc, () => isup)),
   ),
   ...onEveryCircuit(1, (index) => iam(`${index % 2 ? RELAYED_PREFIX : ''}1632960002`)),
   ...onEveryCircuit(3, () => CON),
