@@ -122,7 +122,7 @@ export class Acceptor implements Service {
     const { issuer, requester, dispositions } = this.parts;
     const { pan } = request;
     const agreement = issuerOf(this.context.agreements(), pan);
-    if (!agreement || (await issuer.holds(pan))) {
+    if (!agreement || (await issuer.mayHold(pan))) {
       const own = await issuer.screen(request);
       return typeof own === 'string' ? own : { pan, own };
     }

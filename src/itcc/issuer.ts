@@ -22,10 +22,10 @@ export class Issuer {
     this.credit = new Credit(store, context.clock);
   }
 
-  /** False also while the store fails. */
-  async holds(pan: string): Promise<boolean> {
+  /** True also while the store fails, or an own card's PIN could be sent to a partner. */
+  async mayHold(pan: string): Promise<boolean> {
     const card = await this.guarded(this.store.ask('find', this.context.key.idOf(pan)));
-    return typeof card !== 'string';
+    return card !== 'invalidCard';
   }
 
   /** FEA 900: every check but that of the credit, which has to be made as the call is admitted. */

@@ -37,6 +37,11 @@ test('a card imported while the daemon runs pays until its credit runs out', asy
     expect(await one.post('/v1/calls', { ...ORDER, card })).toEqual(REFUSED);
   }
   expect((await one.post('/v1/calls', { ...ORDER, rev: true })).status).toBe(409);
+  for (const card of [PAN, { pan: PAN }, { ...CARD, pin: 4711 }]) {
+    const answer = await one.post('/v1/calls', { ...ORDER, card });
+    expect(answer.status).toBe(400);
+    expect(JSON.stringify(answer.body)).not.toMatch(/\d{4}/);
+  }
 
   expect((await one.post('/v1/calls', ORDER)).status).toBe(201);
   await until(() => one.metric('revgate_card_dispositions_total', 'confirmed'));

@@ -34,6 +34,14 @@ describe('figure 3: validation', () => {
     expect(world.sccp).toEqual([]);
   });
 
+  test('no PIN goes to a partner while the store cannot tell whose card it is', async () => {
+    const world = await foreignCard();
+    await world.acceptor.load();
+    world.acceptor.storeFails = true;
+    await expectRefusal(world, 'databaseUnavailable');
+    expect(world.sccp).toEqual([]);
+  });
+
   test.each([
     ['a wrong Luhn digit', { pan: '8944110000000000009' }, 'malformedCard'],
     ['a bank card', { pan: '4111111111111111' }, 'malformedCard'],
@@ -47,15 +55,20 @@ describe('figure 3: validation', () => {
   });
 
   test.each([
-    ['the acceptor is unknown', { withAcceptor: { partner: '893399' } }, 'noAgreement'],
-    ['the partner is only an issuer', { withAcceptor: { role: 'issuer' } }, 'noAgreement'],
-    ['it has another address', { withAcceptor: { globalTitle: '331' } }, 'noAgreement'],
-    ['the card has another currency', { card: { currency: 'GBP' } }, 'otherCurrency'],
-  ])('the issuer denies, and counts no PIN, if %s', async (_, options, cause) => {
+    ['the acceptor is unknown', { withAcceptor: { partner: '893399' } }],
+    ['the partner is only an issuer', { withAcceptor: { role: 'issuer' } }],
+    ['it has another address', { withAcceptor: { globalTitle: '331' } }],
+  ])('the issuer denies, and counts no PIN, if %s', async (_, options) => {
     const world = await foreignCard(options);
-    await expectRefusal(world, 'restricted');
-    expect(world.issuer.outcomes).toEqual([`issuer ${cause}`]);
+    await expectRefusal(world, 'restricted', WRONG_PIN);
+    expect(world.issuer.outcomes).toEqual(['issuer noAgreement']);
     expect(world.issuer.card.failures).toBe(0);
+  });
+
+  test('the issuer denies a card in another currency than the agreement', async () => {
+    const world = await foreignCard({ card: { currency: 'GBP' } });
+    await expectRefusal(world, 'restricted');
+    expect(world.issuer.outcomes).toEqual(['issuer otherCurrency']);
   });
 });
 
