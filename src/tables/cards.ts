@@ -5,22 +5,21 @@ import { parseAmount } from '../tariff/amount.js';
 import { digitsOf, optional } from './column.js';
 import { formatPattern, NumberIndex, parsePattern } from './numbers.js';
 import { RATE_COLUMNS } from './rates.js';
+import { TableError } from './rows.js';
 import { readTable } from './table.js';
 
 /** A spreadsheet keeps 15 digits of a number and zeros the rest, and one in ten still pass Luhn. */
 const ROUNDED = /^\d{15}0{2,}$/;
+const UNROUNDED = /^\d{15}0*[1-9]/;
+const ROUNDING_FAULT =
+  'must have all its digits (a spreadsheet may have rounded it: format the column as text, ' +
+  'or group the digits with spaces if it does end in zeros)';
 
-function pan(text: string): string {
-  if (ROUNDED.test(text)) {
-    throw new RangeError(
-      'must have all its digits (a spreadsheet may have rounded it: format the column as text, ' +
-        'or group the digits with spaces if it does end in zeros)',
-    );
-  }
-  const digits = digitsOf(text);
+function cardNumber(text: string): { digits: string; looksRounded: boolean } {
+  const [digits, looksRounded] = [digitsOf(text), ROUNDED.test(text)];
   const fault = cardNumberFault(digits);
-  if (fault) throw new RangeError(fault);
-  return digits;
+  if (fault) throw new RangeError(looksRounded ? ROUNDING_FAULT : fault);
+  return { digits, looksRounded };
 }
 
 function pin(text: string): string {
@@ -58,7 +57,7 @@ function prefixes(text: string): string[] {
 }
 
 const COLUMNS = {
-  pan: { parse: pan, secret: true },
+  pan: { parse: cardNumber, secret: true },
   pin: { parse: pin, secret: true },
   expires: { parse: expires },
   limit: { parse: limit, decimal: true },
@@ -70,12 +69,20 @@ const COLUMNS = {
 export async function loadCards(file: string): Promise<CardEntry[]> {
   const entries: CardEntry[] = [];
   const lines = new Map<string, number>();
+  let doubtfulLine: number | undefined;
   await readTable(file, COLUMNS, (row, line) => {
-    const earlier = lines.get(row.pan);
-    if (earlier) throw new RangeError(`card ${maskCardNumber(row.pan)} is also on line ${earlier}`);
-    lines.set(row.pan, line);
-    entries.push({ ...row, destinations: row.destinations ?? [], stations: row.stations ?? [] });
+    const { digits: pan, looksRounded } = row.pan;
+    const earlier = lines.get(pan);
+    if (earlier) throw new RangeError(`card ${maskCardNumber(pan)} is also on line ${earlier}`);
+    lines.set(pan, line);
+    if (looksRounded) doubtfulLine ??= line;
+    const lists = { destinations: row.destinations ?? [], stations: row.stations ?? [] };
+    entries.push({ ...row, pan, ...lists });
   });
+  // Any large issue has numbers that end in zeros, so the column is judged as a whole.
+  if (doubtfulLine && !entries.some(({ pan }) => UNROUNDED.test(pan))) {
+    throw new TableError(file, doubtfulLine, `pan ${ROUNDING_FAULT}`);
+  }
   return entries;
 }
 

@@ -29,6 +29,7 @@ describe('cards', () => {
   test.each([
     [{ pan: '8.94411E+18' }, /pan must have all its digits/],
     [{ pan: '8944110000000080000' }, /spreadsheet may have rounded it/],
+    [{ pan: '8944110000000000000' }, /spreadsheet may have rounded it/],
     [{ pan: '8944110000000000009' }, /Luhn/],
     [{ pan: '4111111111111111' }, /start with 89/],
     [{ pin: '471' }, /leading zeros/],
@@ -45,6 +46,11 @@ describe('cards', () => {
     const error = await load(change).catch((thrown) => thrown);
     expect(error.message).toMatch(message);
     expect(error.message.split('table.csv')[1]).not.toMatch(/471|\d{9}/);
+  });
+
+  test('a number may end in zeros where another shows that the column was not rounded', async () => {
+    const pans = ['8944110000000080000', PAN];
+    expect(await load(...pans.map((pan) => ({ pan })))).toMatchObject(pans.map((pan) => ({ pan })));
   });
 
   test('a card cannot be there twice', async () => {
