@@ -1,6 +1,6 @@
 /**
- * The OCTET STRINGs inside the operations of Q.736 clause 1. Their sizes and the two times are the
- * standard's. The layout of the other four is unconfirmed, and this is the only file that knows it.
+ * The OCTET STRINGs inside the operations of Q.736 clause 1. The layout of all but the two times is
+ * unconfirmed, and this is the only file that knows it.
  */
 import { DecodeError } from '../errors.js';
 import { decodeBcd, encodeBcd } from '../sccp/bcd.js';
