@@ -3,7 +3,7 @@ import { aocService } from '../aoc/service.js';
 import { warningsOf, type Config } from '../config/config.js';
 import { messageOf } from '../errors.js';
 import { Exchange } from '../exchange/exchange.js';
-import { RECOVERY_SPACE, restoreCalls, STOPS_KEY } from '../exchange/recovery.js';
+import { restoreCalls } from '../exchange/recovery.js';
 import type { Service } from '../exchange/service.js';
 import { RecentMessages } from '../http/console/recent.js';
 import { redact } from '../itcc/redact.js';
@@ -169,10 +169,7 @@ export class Daemon {
   }
 
   private recover(): void {
-    const { storage } = this;
-    const earlier = (storage.kept(RECOVERY_SPACE).get(STOPS_KEY) ?? []) as number[];
-    const stops = storage.lastPulse ? [...earlier, Math.ceil(storage.lastPulse.now)] : earlier;
-    const { restored, orphaned } = restoreCalls(this.exchange, storage.savedCalls(), stops);
+    const { restored, orphaned } = restoreCalls(this.exchange, this.storage);
     if (restored > 0) this.log.info({ calls: restored }, 'answered calls restored');
     if (orphaned > 0) this.log.warn({ calls: orphaned }, 'calls closed: their circuits are gone');
   }

@@ -6,6 +6,7 @@ import type { Tariff } from '../tariff/tariff.js';
 import type { ExchangeMonitor } from './monitor.js';
 import type { AccessEvent, Service } from './service.js';
 import type { ExchangeSettings } from './settings.js';
+import type { TariffShelf } from './tariff-shelf.js';
 
 export interface Closer extends Omit<Keeper, 'node'> {
   readonly tariff: Tariff | null;
@@ -16,6 +17,7 @@ export interface CallHost {
   readonly settings: ExchangeSettings;
   readonly clock: Clock;
   readonly journal: Journal;
+  readonly shelf: TariffShelf;
   readonly monitor: ExchangeMonitor;
   readonly services: readonly Service[];
   notify(event: AccessEvent): void;

@@ -106,7 +106,6 @@ export class Call implements CircuitUser, ServedCall {
   /** Takes up an answered call that an earlier process saved. */
   restore(saved: SavedCall, knownUpAt: number): void {
     this.state = 'answered';
-    this.tariff = saved.tariff;
     this.knownUpAt = knownUpAt;
     this.inDoubt = true;
     raiseFlag(this.ledger, 'restarted');
@@ -188,7 +187,8 @@ export class Call implements CircuitUser, ServedCall {
 
   checkpoint(confirming?: Direction): void {
     if (!this.answered || this.released) return;
-    this.host.journal.saveCall(this.id, () => this.snapshot());
+    const tariff = this.tariff && this.host.shelf.keyOf(this.tariff);
+    this.host.journal.saveCall(this.id, () => this.snapshot(tariff));
     if (confirming) this.legs.written(confirming);
   }
 
@@ -329,14 +329,14 @@ export class Call implements CircuitUser, ServedCall {
     this.notify(event);
   }
 
-  private snapshot(): SavedCall {
+  private snapshot(tariff: string | null): SavedCall {
     return {
       ledger: this.ledger,
       role: this.role,
       side: this.side,
       incoming: savedCircuit(this.legs.incoming),
       outgoing: savedCircuit(this.legs.outgoing),
-      tariff: this.tariff,
+      tariff,
       knownUpAt: Math.round(this.knownUpAt),
       services: this.parts.collect('snapshot'),
     };

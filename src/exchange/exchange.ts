@@ -26,6 +26,7 @@ import {
   type RouteSettings,
   type TrunkSettings,
 } from './settings.js';
+import { TariffShelf } from './tariff-shelf.js';
 import { Trunk, type TrunkCircuit, type TrunkUser } from './trunk.js';
 import { initialAddress, type CallRequest } from './user-messages.js';
 
@@ -58,12 +59,14 @@ export class Exchange implements CallHost, TrunkUser {
   readonly trunks = new Map<string, Trunk>();
   private readonly peers = new Map<number, Peer>();
   readonly routes: Routes;
+  readonly shelf: TariffShelf;
   private readonly listeners: ((event: AccessEvent) => void)[] = [];
   private stopping = false;
 
   constructor(private readonly environment: ExchangeEnvironment) {
     ({ settings: this.settings, clock: this.clock, journal: this.journal } = environment);
     ({ monitor: this.monitor, services: this.services } = environment);
+    this.shelf = new TariffShelf(this.journal);
     this.routes = new Routes(this.settings.routes);
     for (const settings of this.settings.trunks) {
       const { name, pointCode } = settings;

@@ -1,6 +1,5 @@
 import type { Ledger } from '../charging/ledger.js';
 import type { Role, Side } from '../charging/record.js';
-import type { Tariff } from '../tariff/tariff.js';
 import type { TrunkCircuit } from './trunk.js';
 
 export type SavedCircuit = readonly [pointCode: number, cic: number];
@@ -12,7 +11,8 @@ export interface SavedCall {
   readonly side: Side | null;
   readonly incoming: SavedCircuit | null;
   readonly outgoing: SavedCircuit | null;
-  readonly tariff: Tariff | null;
+  /** Its key on the tariff shelf. */
+  readonly tariff: string | null;
   readonly knownUpAt: number;
   readonly services: Readonly<Record<string, unknown>>;
 }

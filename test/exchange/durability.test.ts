@@ -4,6 +4,7 @@ import { message, valueOf } from '../../src/isup/message.js';
 import { P } from '../../src/isup/parameters.js';
 import { decideRev, requestRev } from '../../src/rev/service.js';
 import { facility } from '../../src/rose/remote-operations.js';
+import type { Tariff } from '../../src/tariff/tariff.js';
 import { payers, requests, stateOf } from '../rev/support.js';
 import { gist, iam, invoke, lone, REL, result, RLC } from '../support/isup.js';
 import { ACCEPTS, API, ASKS, chain, pair } from '../support/network.js';
@@ -190,6 +191,28 @@ describe('after a restart', () => {
     expect(wait(25_000)).toEqual(['FAC userIgnored']);
     say(REL, 2);
     expect(node.records.map(requests)).toEqual([['C no-transfer']]);
+  });
+
+  test('a call keeps its tariff, which is stored once and dropped when no call has it', () => {
+    const basic = { type: 'flat', price: 250_000_000 } as const;
+    const rate = { line: 2, basic, setup: 0, attempt: 0, volume: 0, volumeUnit: 'octet' } as const;
+    const tariff: Tariff = {
+      prefix: '',
+      currency: 'EUR',
+      unitType: null,
+      zone: null,
+      week: [{ minute: 0, rate }],
+    };
+    const { node, say, wait } = lone({ tariff });
+    for (const cic of [1, 2]) say(iam(), cic);
+    expect(node.journal.keptIn('tariffs').size).toBe(1);
+    node.tariff = undefined;
+    node.restart();
+    for (const cic of [1, 2]) say(REL, cic);
+    expect(node.records.map(({ charges }) => charges[0]!.amount)).toEqual(['0.250', '0.250']);
+    node.restart();
+    wait(0);
+    expect(node.journal.keptIn('tariffs').size).toBe(0);
   });
 
   test('a transit call has both its circuits', () => {

@@ -41,6 +41,11 @@ export class MemoryJournal implements Journal {
     );
   }
 
+  keptIn(space: string) {
+    const entries = [...this.kept].filter(([name]) => name.startsWith(`${space}/`));
+    return new Map(entries.map(([name, value]) => [name.slice(space.length + 1), asStored(value)]));
+  }
+
   afterCommit(action: () => void) {
     this.actions.push(action);
     this.schedule();

@@ -65,7 +65,7 @@ export class Node {
   overloaded = false;
   reachability: Reachability = 'available';
   private watchers: (() => void)[] = [];
-  private readonly stops: number[] = [];
+  private lastPulse: { now: number } | undefined;
   private life = { over: false };
   private serial = 0;
 
@@ -130,7 +130,7 @@ export class Node {
   restart(downMs = 0) {
     this.life.over = true;
     this.journal.crash();
-    this.stops.push(this.network.clock.now());
+    this.lastPulse = { now: this.network.clock.now() };
     this.network.clock.advance(downMs);
     this.boot();
   }
@@ -150,7 +150,11 @@ export class Node {
     this.watchers = [];
     this.exchange = this.build(mortal);
     this.exchange.onEvent((event) => this.events.push({ ...event }));
-    restoreCalls(this.exchange, structuredClone([...this.journal.calls.values()]), this.stops);
+    restoreCalls(this.exchange, {
+      lastPulse: this.lastPulse,
+      savedCalls: () => structuredClone([...this.journal.calls.values()]),
+      kept: (space) => this.journal.keptIn(space),
+    });
     this.exchange.start();
   }
 
