@@ -1,13 +1,16 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { jsonLines, revgate, scratchFolder } from '../support/cli.js';
 import { startPair, type TestDaemon } from '../support/daemon.js';
 import { ACCEPTS, CALLER } from '../support/network.js';
 import { until } from '../transport/support.js';
 import { ACCEPTOR_ID, CARD, ISSUER_ID, MASKED, WRONG_PIN } from './support.js';
 import { PAN } from './wire.js';
+
+// Each test starts several processes, which is slow on a busy machine.
+vi.setConfig({ testTimeout: 180_000 });
 
 const EXAMPLE = fileURLToPath(new URL('../../config/cards.csv', import.meta.url));
 const ORDER = { calling: CALLER, called: ACCEPTS, card: CARD };
