@@ -7,6 +7,7 @@ import { Status, TrafficMode } from './messages.js';
 import type { Offer } from './path.js';
 import type { Membership, Peer } from './peer.js';
 import { serves } from './settings.js';
+import { Speakers } from './speakers.js';
 
 export const AS_STATES = ['AS-DOWN', 'AS-INACTIVE', 'AS-ACTIVE', 'AS-PENDING'] as const;
 export type AsState = (typeof AS_STATES)[number];
@@ -36,6 +37,7 @@ export class ApplicationServer implements Membership {
   state: AsState = 'AS-DOWN';
   readonly peers = new Map<Association, Peer>();
   private readonly broadcast: Broadcast;
+  private readonly speakers = new Speakers();
   private mode: number;
   private tR: Timer | null = null;
 
@@ -64,6 +66,13 @@ export class ApplicationServer implements Membership {
 
   holderOf(aspIdentifier: number): Peer | undefined {
     return this.members.find((peer) => peer.aspIdentifier === aspIdentifier);
+  }
+
+  spoke({ channel }: Peer): void {
+    const { settings } = this.link;
+    // A gateway, or a link's only peer, leads to every destination, whichever it has spoken for.
+    if (settings.listens && serves(settings)) this.speakers.note(channel.speaksFor);
+    this.pathsChanged();
   }
 
   aspChanged(peer: Peer, previous: AspState, event: AspEvent): void {
@@ -96,16 +105,9 @@ export class ApplicationServer implements Membership {
     return members.some(({ active }) => active) ? 'ASP-ACTIVE' : 'ASP-INACTIVE';
   }
 
-  /**
-   * Several exchanges may share a listening link. Then a destination's messages go to the peers
-   * that have spoken for it, or failing those to the ones that have spoken for no other.
-   */
   private candidates(dpc: number): Peer[] {
     const active = this.members.filter((peer) => peer.active);
-    if (this.link.destinations.size === 1) return active;
-    const known = active.filter(({ channel }) => channel.speaksFor.has(dpc));
-    const unknown = active.filter(({ channel }) => channel.speaksFor.size === 0);
-    return [known, unknown].find((peers) => peers.length > 0) ?? active;
+    return this.link.destinations.size === 1 ? active : this.speakers.choose(active, dpc);
   }
 
   private override(successor: Peer): void {

@@ -19,6 +19,8 @@ export interface Membership {
   /** Notes the mode that an ASP asks for as it becomes active. */
   proposeMode(trafficMode: number | undefined): void;
   holderOf(aspIdentifier: number): Peer | undefined;
+  /** The peer has registered, or sent from, a further point code. */
+  spoke(peer: Peer): void;
   aspChanged(peer: Peer, previous: AspState, event: AspEvent): void;
   /** A destination's state has changed. */
   pathsChanged(): void;
@@ -143,7 +145,8 @@ export class Peer implements Path {
         return this.expect(this.asp.handle(message.type), message.type);
       case 'REG_REQ':
         this.expect(this.asp.state !== 'ASP-DOWN', message.type);
-        return this.asp.registrar.register(message, (mode) => this.server.takesMode(mode));
+        this.asp.registrar.register(message, (mode) => this.server.takesMode(mode));
+        return this.server.spoke(this);
       case 'DEREG_REQ':
         this.expect(this.asp.state !== 'ASP-DOWN', message.type);
         return this.asp.registrar.deregister(message, this.active);
@@ -168,7 +171,7 @@ export class Peer implements Path {
     const { speaksFor } = this.channel;
     if (!speaksFor.has(transfer.opc) && link.destinations.has(transfer.opc)) {
       speaksFor.add(transfer.opc);
-      this.server.pathsChanged();
+      this.server.spoke(this);
     }
     if (!link.deliver(transfer)) this.drop('unequippedUser', transfer);
   }

@@ -156,6 +156,31 @@ describe('traffic modes', () => {
     }
   });
 
+  test("a lost exchange's messages wait for a standby, and go to no other exchange", () => {
+    const { open, point, route, clock } = rig({ role: 'sg' });
+    point.route(['l0'], 3, 5);
+    const lost = open().activate().tell(data());
+    const other = open().activate().tell(data({ opc: 3 }));
+    lost.abort('cut');
+    route.send(outbound());
+    clock.advance(1000);
+    expect([other.types(), route.reachability]).toEqual([['NTFY'], 'unavailable']);
+    expect(open().tell('ASPUP').tell('ASPAC').types()).toContain('DATA');
+  });
+
+  test.each([
+    ['sg', [FAR, 3]],
+    ['asp', [FAR]],
+  ])('as %s, a peer that spoke for %j and comes back leads to both', (role, opcs) => {
+    const { open, point, route } = rig({ role });
+    point.route(['l0'], 3, 5);
+    const first = open().activate();
+    for (const opc of opcs) first.tell(data({ opc }));
+    first.abort('cut');
+    open().activate().tell(data({ opc: 3 }));
+    expect(route.reachability).toBe('available');
+  });
+
   test('override gives all to the latest ASP, and the first one sets the mode', () => {
     const { open, route } = rig({ role: 'sg' });
     const a = open().activate({ trafficMode: 1 });
