@@ -76,7 +76,8 @@ export class ApplicationServer implements Membership {
   }
 
   aspChanged(peer: Peer, previous: AspState, event: AspEvent): void {
-    if (peer.active && this.mode === TrafficMode.override) this.override(peer);
+    const overrides = this.mode === TrafficMode.override && serves(this.link.settings);
+    if (peer.active && overrides) this.override(peer);
     if (event === 'associationLost') this.notify(this.members, Status.aspFailure, peer);
     this.broadcast.setMembers(this.members.filter(({ active }) => active));
     const changed = this.enter(AS_TRANSITIONS[this.state][this.bestAspState]);

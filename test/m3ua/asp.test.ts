@@ -64,6 +64,12 @@ describe('an ASP', () => {
     expect(wire.tell({ type: 'NTFY', status: Status['AS-PENDING'] }).types()).toEqual(['ASPAC']);
   });
 
+  test('that listens stays active towards every gateway in override mode', () => {
+    const { open, delivered } = rig({ ...LISTENING_IPSP, role: 'asp', trafficMode: 'override' });
+    for (const wire of [open().activate(), open().activate()]) wire.tell(data());
+    expect(delivered).toHaveLength(2);
+  });
+
   test('takes DATA that overtakes the ASP Active Ack, and DATA on stream 0', () => {
     const { open, delivered } = rig({ role: 'asp' });
     open().tell('ASPUP_ACK').tell(data(), 1).tell('ASPAC_ACK').tell(data(), 0);
