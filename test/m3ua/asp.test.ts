@@ -165,6 +165,8 @@ describe('any role', () => {
     ['sg', about('DUNA'), 'unexpectedMessage'],
     ['sg', { type: 'ASPAC', trafficMode: 9 }, 'unsupportedTrafficModeType'],
     ['sg', hex('02000301 00000008'), 'invalidVersion'],
+    ['sg', hex('01000303 00000007'), 'protocolError'],
+    ['sg', hex('01000101 ffffffff'), 'protocolError'],
     ['ipsp', data({}, { routingContext: 8 }), 'invalidRoutingContext'],
     ['ipsp', about('DUNA', 2, { routingContexts: [8] }), 'invalidRoutingContext'],
     ['ipsp', data({}, { networkAppearance: 5 }), 'invalidNetworkAppearance'],

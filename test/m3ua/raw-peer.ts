@@ -70,7 +70,8 @@ export class RawPeer {
   }
 
   async breakFraming() {
-    this.socket.write(hex('01000101 ffffffff'));
+    this.send(hex('01000101 ffffffff'));
+    this.socket.write(Buffer.concat(this.queue.splice(0)));
     await until(() => this.socket.closed);
     await this.connect();
   }
