@@ -42,3 +42,10 @@ test('several addresses are tried in turn', async () => {
   const client = await started({ transport: 'tcp', connect: [dead, live] });
   expect((await until(() => client.ups[0])).peer).toBe(live);
 });
+
+test('a name in bind is resolved', async () => {
+  const port = await freePort();
+  const server = await started({ transport: 'tcp', listen: `127.0.0.1:${port}` });
+  await started({ transport: 'tcp', connect: `localhost:${port}`, bind: 'localhost:0' });
+  expect((await until(() => server.ups[0])).peer).toMatch(/^127\.0\.0\.1:/);
+});

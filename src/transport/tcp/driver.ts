@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { connect, createServer, type Server, type Socket } from 'node:net';
-import { bindError, codeOf, type Driver, type DriverUser } from '../driver.js';
+import { connect, createServer, isIP, type Server, type Socket } from 'node:net';
+import { bindError, codeOf, resolveLocal, type Driver, type DriverUser } from '../driver.js';
 import type { Address, TransportSettings } from '../settings.js';
 import { peerOf, TcpConnection } from './connection.js';
 
@@ -45,6 +45,7 @@ class TcpDriver implements Driver {
       ...(addresses[turn % addresses.length] ?? addresses[0]),
       localAddress: local?.host,
       localPort: local?.port,
+      family: local && isIP(local.host),
       allowHalfOpen: true,
       timeout: DIAL_TIMEOUT_MS,
     });
@@ -79,8 +80,9 @@ class TcpDriver implements Driver {
 
 export async function openTcp(settings: TransportSettings, user: DriverUser): Promise<Driver> {
   // Finds a wrong `bind` at start-up, instead of at every attempt to connect.
-  for (const address of settings.bind) await once((await listenOn(address)).close(), 'close');
-  const driver = new TcpDriver(settings, user);
+  const bind = await Promise.all(settings.bind.map(resolveLocal));
+  for (const address of bind) await once((await listenOn(address)).close(), 'close');
+  const driver = new TcpDriver({ ...settings, bind }, user);
   if (settings.mode === 'connect') return driver;
   try {
     for (const address of settings.addresses) await driver.listen(address);
