@@ -74,8 +74,8 @@ export function admit(channel: Channel, stream: number | null, message: Message)
     throw new M3uaError('invalidStreamIdentifier', `${message.type} came on stream ${stream}`);
   }
   if ('networkAppearance' in message) checkAppearance(channel, message.networkAppearance);
-  // DEREG RSP has a status of its own for a wrong context.
-  if ('routingContexts' in message && message.type !== 'DEREG_REQ') {
+  // DEREG RSP has a status of its own for a wrong context, and ASP Active may be owed an Ack.
+  if ('routingContexts' in message && message.type !== 'DEREG_REQ' && message.type !== 'ASPAC') {
     checkContexts(channel, message.routingContexts);
   }
 }

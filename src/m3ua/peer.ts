@@ -221,8 +221,10 @@ export class Peer implements Path {
     this.expect(this.asp.state !== 'ASP-DOWN', request.type);
     const foreign = new Set(foreignContexts(this.channel, request.routingContexts ?? []));
     const routingContexts = request.routingContexts?.filter((context) => !foreign.has(context));
-    if (request.type === 'ASPAC') this.activate(request.trafficMode, routingContexts);
-    else this.asp.handle('ASPIA', { type: 'ASPIA_ACK', routingContexts });
+    if (request.type === 'ASPIA') this.asp.handle('ASPIA', { type: 'ASPIA_ACK', routingContexts });
+    else if (routingContexts?.length !== 0) this.activate(request.trafficMode, routingContexts);
+    // An ASP that is already active is told so, whichever contexts it names.
+    else if (this.active) this.channel.send({ type: 'ASPAC_ACK', routingContexts: this.channel.routingContexts });
     if (foreign.size > 0) throw new ScopeError({ routingContexts: [...foreign] });
   }
 

@@ -67,6 +67,14 @@ describe('an SG', () => {
     ]);
   });
 
+  test('acknowledges an active ASP that names only another context', () => {
+    const wire = rig({ role: 'sg', routingContext: 7 }).open().activate({ routingContexts: [7] });
+    expect(wire.tell({ type: 'ASPAC', routingContexts: [8] }).take()).toMatchObject([
+      { type: 'ASPAC_ACK', routingContexts: [7] },
+      { ...error('invalidRoutingContext'), routingContexts: [8] },
+    ]);
+  });
+
   test('takes DATA that ASP Inactive overtook, but only where streams allow that', () => {
     const { open, delivered, clock } = rig({ role: 'sg' });
     open(0, 1).activate().tell('ASPIA').tell(data());
