@@ -244,10 +244,10 @@ export class Peer implements Path {
 
   private aspChanged(previous: AspState, event: AspEvent): void {
     const { clock, settings } = this.link;
-    if (previous === 'ASP-ACTIVE') {
-      // DATA may still be on its way, unless the peer itself left, and on the only stream there is.
-      const asked = event === 'ASPIA' || event === 'ASPDN' || event === 'ASPUP';
-      const inOrder = asked && this.association.outboundStreams === 1;
+    if (event === 'ASPDN') this.takesStragglersUntil = -Infinity;
+    else if (previous === 'ASP-ACTIVE') {
+      // DATA may still be on its way, unless the peer itself left and nothing can have overtaken.
+      const inOrder = (event === 'ASPIA' || event === 'ASPUP') && !this.association.streamsOvertake;
       this.takesStragglersUntil = inOrder ? -Infinity : clock.now() + settings.timers.recovery;
     }
     this.channel.log.info({ state: this.asp.state, event }, 'ASP state changed');

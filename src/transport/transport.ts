@@ -4,6 +4,8 @@ export interface Association {
   readonly peer: string;
   /** Streams 0 to this minus one may be sent on. TCP has no streams, and says 1. */
   readonly outboundStreams: number;
+  /** A message may be delivered before an earlier one that came on another stream. */
+  readonly streamsOvertake: boolean;
   /** The send queue is filling up: the user should stop offering new work. */
   readonly congested: boolean;
   /** Queues one whole message. False means that it was not taken: the queue is full, or closed. */

@@ -24,6 +24,7 @@ export function about(type, pointCode = FAR, parameters = {}) {
 /** An association whose far end the test plays. */
 export class Wire {
   peer = '192.0.2.2:2905';
+  streamsOvertake = true;
   congested = false;
   full = false;
   aborted = null;

@@ -77,12 +77,19 @@ describe('an SG', () => {
 
   test('takes DATA that ASP Inactive overtook, but only where streams allow that', () => {
     const { open, delivered, clock } = rig({ role: 'sg' });
-    open(0, 1).activate().tell('ASPIA').tell(data());
+    Object.assign(open(), { streamsOvertake: false }).activate().tell('ASPIA').tell(data(), 1);
     expect(delivered).toHaveLength(0);
     const wire = open().activate().tell('ASPIA').tell(data(), 1);
     clock.advance(2000);
     wire.tell(data(), 1);
     expect(delivered).toHaveLength(1);
+  });
+
+  test('takes no DATA after ASP Down', () => {
+    const { open, delivered, counters } = rig({ role: 'sg' });
+    open().activate().tell('ASPDN').tell(data(), 1);
+    open().activate().tell('ASPIA').tell('ASPDN').tell(data(), 1);
+    expect([delivered, counters.dropped.unexpectedMessage]).toEqual([[], 2]);
   });
 
   test('refuses an ASP identifier that is in use, and probes its holder', () => {

@@ -24,6 +24,7 @@ const control = Buffer.alloc(RCVINFO.size);
 export class KernelAssociation implements Association {
   readonly peer: string;
   readonly outboundStreams: number;
+  readonly streamsOvertake = true;
   private readonly backlog: Backlog;
   private readonly sendControls: readonly Buffer[];
   private readonly fragmentSize: number;

@@ -13,6 +13,7 @@ export function peerOf(socket: Socket): Address {
 export class TcpConnection implements Association {
   readonly peer: string;
   readonly outboundStreams = 1;
+  readonly streamsOvertake = false;
   readonly closed: Promise<void>;
   private readonly backlog: Backlog;
   private batch: Buffer[] = [];

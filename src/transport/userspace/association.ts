@@ -26,6 +26,7 @@ type TimerName = 'sack' | 'heartbeat' | 'T2-shutdown' | 'T5-shutdown-guard';
 export class SctpAssociation implements Association {
   readonly peer: string;
   readonly outboundStreams: number;
+  readonly streamsOvertake = false;
   readonly localTag: number;
   private readonly peerTag: number;
   private readonly backlog: Backlog;
