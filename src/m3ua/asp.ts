@@ -13,6 +13,9 @@ import { serves } from './settings.js';
 
 type Request = AspRequest | 'REG_REQ' | 'DEREG_REQ';
 
+/** Enough to enter service and leave it; a peer that undoes each answer gets no more in T(ack). */
+const MAX_REQUESTS_PER_T_ACK = 8;
+
 /**
  * The ASP state of one association. It follows the peer's messages through ASP_TRANSITIONS, and
  * whenever it has a goal that it is not at, it sends the next request under T(ack).
@@ -24,6 +27,7 @@ export class Asp {
   private goal: AspState | null = null;
   private awaited: Request | null = null;
   private tAck: Timer | null = null;
+  private burst = { until: -Infinity, requests: 0 };
   private withdrawn: (() => void) | null = null;
 
   constructor(
@@ -88,11 +92,17 @@ export class Asp {
     return true;
   }
 
-  /** Leaves service in order. A peer that does not answer is waited for once, for T(ack). */
+  /** Leaves service in order. Whatever the peer does, that takes T(ack) at most. */
   withdraw(): Promise<void> {
+    const { clock, settings } = this.channel.link;
     return new Promise((resolve) => {
-      if (this.channel.link.settings.role === 'sg') this.dismiss();
-      this.withdrawn = resolve;
+      if (settings.role === 'sg') this.dismiss();
+      const deadline = clock.after(settings.timers.ack, () => this.expire());
+      this.withdrawn = () => {
+        deadline.stop();
+        resolve();
+      };
+      this.burst.requests = 0;
       this.aim('ASP-DOWN');
     });
   }
@@ -131,8 +141,10 @@ export class Asp {
     this.tAck?.stop();
     this.awaited = this.nextRequest();
     if (this.awaited === null) return this.withdrawn?.();
-    this.tAck = clock.after(settings.timers.ack, () => this.expire());
-    this.channel.send(this.build(this.awaited));
+    if (!this.withdrawing) this.tAck = clock.after(settings.timers.ack, () => this.expire());
+    const now = clock.now();
+    if (now >= this.burst.until) this.burst = { until: now + settings.timers.ack, requests: 0 };
+    if (++this.burst.requests <= MAX_REQUESTS_PER_T_ACK) this.channel.send(this.build(this.awaited));
   }
 
   private expire(): void {

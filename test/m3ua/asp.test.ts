@@ -115,6 +115,29 @@ describe('an ASP', () => {
     expect([wire.types(), clock.running]).toEqual([['ASPDN'], 0]);
   });
 
+  test('stops within T(ack) although the peer keeps making it active', async () => {
+    const { open, point, clock } = rig({ role: 'asp' });
+    const wire = open().activate();
+    const stopped = point.stop();
+    await expect.poll(() => wire.types()).toEqual(['ASPIA']);
+    for (let round = 0; round < 4; round++) {
+      wire.tell('ASPIA_ACK').tell('ASPAC_ACK');
+      clock.advance(500);
+    }
+    expect([point.active, wire.types().at(-1)]).toEqual([false, 'ASPDN']);
+    await stopped;
+    expect(clock.running).toBe(0);
+  });
+
+  test('does not spin with a peer that undoes each activation', () => {
+    const { open, clock } = rig({ role: 'asp' });
+    const wire = open().tell('ASPUP_ACK');
+    for (let round = 0; round < 100; round++) wire.tell('ASPAC_ACK').tell('ASPIA_ACK');
+    expect(wire.types()).toHaveLength(8);
+    clock.advance(2000);
+    expect(wire.types()).toEqual(['ASPAC']);
+  });
+
   test('sends BEAT into silence, and drops a peer that stays silent', () => {
     const { open, clock } = rig({ role: 'asp', timers: { beat: '10s' } });
     const wire = open().activate();
