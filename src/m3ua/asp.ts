@@ -61,7 +61,7 @@ export class Asp {
     const { next, acknowledge, unexpected } = ASP_TRANSITIONS[previous][event];
     if (acknowledge && acknowledgement) this.channel.send(acknowledgement);
     // 4.3.4.1 and 4.3.4.2: going down, or starting afresh, undoes registration.
-    if (next === 'ASP-DOWN' || (unexpected && next !== previous)) this.registrar.registered = false;
+    if (next === 'ASP-DOWN' || (unexpected && next !== previous)) this.registrar.reset();
     this.state = next;
     if (next !== previous || event === 'associationLost') {
       this.goal = this.goalAfter(event);

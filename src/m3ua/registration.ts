@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { Channel } from './channel.js';
 import { covers } from './fields.js';
 import { TrafficMode, type Message } from './messages.js';
@@ -7,6 +8,7 @@ const Registration = {
   registered: 0,
   invalidDpc: 2,
   invalidNetworkAppearance: 3,
+  insufficientResources: 8,
   unsupportedTrafficMode: 10,
   changeRefused: 11,
   alreadyRegistered: 12,
@@ -18,17 +20,33 @@ const Deregistration = { done: 0, invalidContext: 2, notRegistered: 4, aspActive
 /** The context given out by a link that has none configured. */
 const DEFAULT_CONTEXT = 1;
 const LOCAL_KEY_ID = 1;
+/** The most keys that one peer may hold. */
+const MAX_KEYS = 1024;
 
 type RoutingKey = Message<'REG_REQ'>['keys'][number];
+
+/** A key is the traffic that it describes, here in a fixed size. */
+function identityOf({ destinations, serviceIndicators, origins }: RoutingKey): string {
+  const traffic = JSON.stringify([destinations, serviceIndicators, origins]);
+  return createHash('sha256').update(traffic).digest('base64');
+}
 
 /**
  * Routing key management (4.4), at either end of one association. A link is one AS, so a key
  * cannot make a new one: it joins the link's AS if it names a destination routed over the link.
  */
 export class Registrar {
+  /** The peer has taken this node's key. */
   registered = false;
+  private readonly peerKeys = new Set<string>();
 
   constructor(private readonly channel: Channel) {}
+
+  /** Undoes registration in both directions. */
+  reset(): void {
+    this.registered = false;
+    this.forgetPeer();
+  }
 
   /** This node's own key: all traffic to its point code. */
   request(): Message<'REG_REQ'> {
@@ -81,8 +99,13 @@ export class Registrar {
     return this.channel.link.settings.routingContext ?? DEFAULT_CONTEXT;
   }
 
+  private forgetPeer(): void {
+    this.peerKeys.clear();
+    this.channel.speaksFor.clear();
+  }
+
   private enter(key: RoutingKey): void {
-    this.registered = true;
+    this.peerKeys.add(identityOf(key));
     for (const dpc of this.channel.link.destinations) {
       if (key.destinations.some((range) => covers(range, dpc))) this.channel.speaksFor.add(dpc);
     }
@@ -104,14 +127,15 @@ export class Registrar {
     if ((key.routingContext ?? this.offeredContext) !== this.offeredContext) {
       return Registration.changeRefused;
     }
-    return this.registered ? Registration.alreadyRegistered : Registration.registered;
+    if (this.peerKeys.has(identityOf(key))) return Registration.alreadyRegistered;
+    return this.peerKeys.size < MAX_KEYS ? Registration.registered : Registration.insufficientResources;
   }
 
   private release(routingContext: number, active: boolean): number {
     if (routingContext !== this.offeredContext) return Deregistration.invalidContext;
-    if (!this.registered) return Deregistration.notRegistered;
+    if (this.peerKeys.size === 0) return Deregistration.notRegistered;
     if (active) return Deregistration.aspActive;
-    this.registered = false;
+    this.forgetPeer();
     return Deregistration.done;
   }
 }

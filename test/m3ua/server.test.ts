@@ -244,6 +244,22 @@ describe('registration at an SG', () => {
     });
   });
 
+  test('judges each key by itself, up to a limit', () => {
+    const many = Array.from({ length: 1025 }, (_, pointCode) => ({ ...key, origins: [[{ mask: 0, pointCode }]] }));
+    const wire = rig(keys).open().tell('ASPUP');
+    const { results } = wire.tell({ type: 'REG_REQ', keys: [...many, many[0]] }).take().at(-1);
+    expect(results.map(({ registrationStatus }) => registrationStatus)).toEqual([...Array(1024).fill(0), 8, 12]);
+  });
+
+  test.each([{ type: 'DEREG_REQ', routingContexts: [7] }, 'ASPDN'])('is undone by %j', (leave) => {
+    const { open, point, route } = rig(keys);
+    point.route(['l0'], 3, 5);
+    const other = { ...key, destinations: [{ mask: 0, pointCode: 3 }] };
+    const wire = open().tell('ASPUP').tell({ type: 'REG_REQ', keys: [key] });
+    wire.tell(leave).tell('ASPUP').tell({ type: 'REG_REQ', keys: [other] }).tell('ASPAC');
+    expect([point.active, route.reachability]).toEqual([true, 'unavailable']);
+  });
+
   test('deregisters only a registered, inactive ASP', () => {
     const wire = rig(keys).open().tell('ASPUP');
     const request = { type: 'REG_REQ', keys: [key] };
