@@ -24,8 +24,9 @@ export class Lane {
     const { path, target } = this;
     if (!target) return Infinity;
     if (!path || path === target) return -Infinity;
-    // A peer that has come back cannot be overtaken by its old association.
-    if (path.closed && path.link === target.link) return -Infinity;
+    // A peer that has come back cannot be overtaken by its old association. On a listening link
+    // the target may be another peer.
+    if (path.closed && path.link === target.link && !path.link.settings.listens) return -Infinity;
     return this.lastSentAt + path.link.settings.timers.changeover;
   }
 

@@ -211,6 +211,25 @@ describe('traffic modes', () => {
     expect(b.take()).toHaveLength(16);
   });
 
+  test('an SLS rests before it moves to a surviving ASP', () => {
+    const { open, route, clock } = rig({ role: 'sg' });
+    const [a, b] = [open().activate(), open().activate()];
+    route.send(outbound());
+    a.abort('cut');
+    route.send(outbound());
+    clock.advance(499);
+    expect(b.types()).toEqual(['NTFY']);
+    clock.advance(1);
+    expect(b.types()).toEqual(['DATA']);
+  });
+
+  test('broadcast passes over a peer that has sent DUNA', () => {
+    const { open, route } = rig({ role: 'ipsp', listen: '192.0.2.1:2905', trafficMode: 'broadcast' });
+    const [a, b] = [open().activate().tell(about('DUNA')), open().activate()];
+    route.send(outbound());
+    expect([a.types(), b.types()]).toEqual([[], ['DATA']]);
+  });
+
   test('broadcast copies to all, and tags the first DATA after each arrival', () => {
     const { open, route } = rig({ role: 'sg', trafficMode: 'broadcast' });
     const tags = (wire) => wire.take().map(({ correlationId }) => correlationId);
