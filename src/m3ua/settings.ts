@@ -8,7 +8,7 @@ export interface LinkTimers {
   readonly ack: number;
   /** T(r): how long a message waits for a way to its destination. */
   readonly recovery: number;
-  /** T(beat): the silence after which BEAT is sent, or null for never. */
+  /** T(beat): the interval of BEAT, or null for never. */
   readonly beat: number | null;
   /** How long an SLS rests before it moves to another association. */
   readonly changeover: number;

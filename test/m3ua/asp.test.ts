@@ -138,16 +138,18 @@ describe('an ASP', () => {
     expect(wire.types()).toEqual(['ASPAC']);
   });
 
-  test('sends BEAT into silence, and drops a peer that stays silent', () => {
+  test('sends BEAT every T(beat), and drops a peer that is silent for two', () => {
     const { open, clock } = rig({ role: 'asp', timers: { beat: '10s' } });
     const wire = open().activate();
     for (let second = 0; second < 60; second++) {
       clock.advance(1000);
       if (wire.types().includes('BEAT')) wire.tell('BEAT_ACK');
     }
-    clock.advance(19_000);
-    expect(wire.aborted).toBeNull();
-    clock.advance(11_000);
+    clock.advance(3000);
+    wire.tell(data());
+    clock.advance(19_999);
+    expect([wire.types(), wire.aborted]).toEqual([['BEAT', 'BEAT'], null]);
+    clock.advance(1);
     expect(wire.aborted).toBe('no answer to BEAT');
   });
 });
