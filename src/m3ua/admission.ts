@@ -1,5 +1,5 @@
 import type { Channel } from './channel.js';
-import { M3uaError } from './errors.js';
+import { M3uaError, type ErrorName } from './errors.js';
 import type { Message, MessageType } from './messages.js';
 import type { Role } from './settings.js';
 
@@ -24,6 +24,8 @@ const FOREIGN: Record<Role, readonly MessageType[]> = {
 /** RFC 4666 1.4.7. DATA should not be on stream 0, but real switches put it there. */
 const STREAM_0_ONLY: readonly MessageType[] = ['ASPUP', 'ASPDN', 'REG_REQ', 'DEREG_REQ'];
 
+const QUOTES_CONTEXT: readonly ErrorName[] = ['unexpectedMessage', 'refusedManagementBlocking'];
+
 /** A fault, with the parameters that 3.8.1 wants in the ERR that answers it. */
 export class ScopeError extends M3uaError {
   constructor(readonly scope: Pick<Message<'ERR'>, 'routingContexts' | 'networkAppearance'>) {
@@ -32,6 +34,15 @@ export class ScopeError extends M3uaError {
       `this link has no ${scope.routingContexts ? 'such routing context' : 'such network appearance'}`,
     );
   }
+}
+
+/** The parameters of the ERR that answers `error` in `message` (3.8.1). */
+export function scopeOf(error: M3uaError, message: Message | null): ScopeError['scope'] {
+  if (error instanceof ScopeError) return error.scope;
+  if (!message || !QUOTES_CONTEXT.includes(error.code)) return {};
+  if ('routingContexts' in message) return { routingContexts: message.routingContexts };
+  const context = message.type === 'DATA' ? message.routingContext : undefined;
+  return context === undefined ? {} : { routingContexts: [context] };
 }
 
 /** A link that has no routing context of its own takes any. */
@@ -72,6 +83,9 @@ export function admit(channel: Channel, stream: number | null, message: Message)
   }
   if (stream && STREAM_0_ONLY.includes(message.type)) {
     throw new M3uaError('invalidStreamIdentifier', `${message.type} came on stream ${stream}`);
+  }
+  if (message.type === 'DUPU' && message.affected.some(({ mask }) => mask !== 0)) {
+    throw new M3uaError('invalidParameterValue', 'DUPU takes no mask');
   }
   if ('networkAppearance' in message) checkAppearance(channel, message.networkAppearance);
   // DEREG RSP has a status of its own for a wrong context, and ASP Active may be owed an Ack.

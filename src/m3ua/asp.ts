@@ -144,7 +144,8 @@ export class Asp {
     if (!this.withdrawing) this.tAck = clock.after(settings.timers.ack, () => this.expire());
     const now = clock.now();
     if (now >= this.burst.until) this.burst = { until: now + settings.timers.ack, requests: 0 };
-    if (++this.burst.requests <= MAX_REQUESTS_PER_T_ACK) this.channel.send(this.build(this.awaited));
+    if (++this.burst.requests <= MAX_REQUESTS_PER_T_ACK)
+      this.channel.send(this.build(this.awaited));
   }
 
   private expire(): void {

@@ -25,7 +25,9 @@ export class Broadcast implements Path {
   sendData(transfer: Transfer): boolean {
     // RFC 4666 4.3.4.3: each flow's first DATA is tagged, for the newcomer to fall in step by.
     const tag = this.flows.has(transfer.sls) ? undefined : ++this.correlationId >>> 0;
-    const peers = this.members.filter(({ destinations }) => destinations.access(transfer.dpc) !== 'unavailable');
+    const peers = this.members.filter(
+      ({ destinations }) => destinations.access(transfer.dpc) !== 'unavailable',
+    );
     const missed = peers.filter((peer) => !peer.channel.sendData(transfer, tag)).length;
     if (missed === peers.length) return false;
     this.flows.add(transfer.sls);

@@ -24,7 +24,11 @@ function readHeader(octets: Buffer): MessageType {
     throw new M3uaError(code, `unknown M3UA message: class ${tag >> 8}, type ${tag & 0xff}`);
   }
   const length = octets.readUInt32BE(4);
-  if (length < HEADER_LENGTH || length > octets.length + 3 || padded(length) !== padded(octets.length)) {
+  if (
+    length < HEADER_LENGTH ||
+    length > octets.length + 3 ||
+    padded(length) !== padded(octets.length)
+  ) {
     throw new M3uaError('protocolError', `M3UA length ${length} in ${octets.length} octets`);
   }
   return type;

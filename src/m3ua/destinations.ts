@@ -1,5 +1,6 @@
 import type { Timer } from '../clock/clock.js';
 import type { Transfer } from '../mtp/transfer.js';
+import type { AspState } from './asp-states.js';
 import type { Channel } from './channel.js';
 import { covers } from './fields.js';
 import type { Message } from './messages.js';
@@ -32,6 +33,7 @@ export class Destinations {
 
   constructor(
     private readonly channel: Channel,
+    private readonly asp: { readonly state: AspState },
     private readonly changed: () => void,
   ) {}
 
@@ -141,7 +143,8 @@ export class Destinations {
       const affected = this.doubtful.map((pointCode) => ({ mask: 0, pointCode }));
       this.audit = null;
       this.scheduleAudit();
-      if (affected.length > 0) this.channel.send({ type: 'DAUD', ...this.channel.scope, affected });
+      if (affected.length === 0 || this.asp.state === 'ASP-DOWN') return;
+      this.channel.send({ type: 'DAUD', ...this.channel.scope, affected });
     });
   }
 }

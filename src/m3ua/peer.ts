@@ -1,6 +1,6 @@
 import type { Transfer } from '../mtp/transfer.js';
 import type { Association } from '../transport/transport.js';
-import { admit, foreignContexts, ScopeError } from './admission.js';
+import { admit, foreignContexts, ScopeError, scopeOf } from './admission.js';
 import type { AspEvent, AspState } from './asp-states.js';
 import { Asp } from './asp.js';
 import { Channel } from './channel.js';
@@ -53,7 +53,7 @@ export class Peer implements Path {
   ) {
     this.channel = new Channel(link, association);
     this.asp = new Asp(this.channel, (previous, event) => this.aspChanged(previous, event));
-    this.destinations = new Destinations(this.channel, () => server.pathsChanged());
+    this.destinations = new Destinations(this.channel, this.asp, () => server.pathsChanged());
     this.heartbeat = new Heartbeat(this.channel);
   }
 
@@ -94,8 +94,9 @@ export class Peer implements Path {
 
   receive(stream: number | null, octets: Buffer): void {
     this.heartbeat.heard();
+    let message: Message | null = null;
     try {
-      const message = decodeMessage(octets);
+      message = decodeMessage(octets);
       this.link.counters.received[message.type]++;
       admit(this.channel, stream, message);
       this.dispatch(message);
@@ -105,8 +106,7 @@ export class Peer implements Path {
       this.channel.log.warn({ code: error.code, why: error.message }, 'M3UA message refused');
       // RFC 4666 3.8.1: no ERR answers an ERR.
       if (isErrorMessage(octets)) return;
-      const scope = error instanceof ScopeError ? error.scope : {};
-      this.channel.sendError(error.code, { ...scope, diagnostic: octets });
+      this.channel.sendError(error.code, { ...scopeOf(error, message), diagnostic: octets });
     }
   }
 
@@ -224,7 +224,8 @@ export class Peer implements Path {
     if (request.type === 'ASPIA') this.asp.handle('ASPIA', { type: 'ASPIA_ACK', routingContexts });
     else if (routingContexts?.length !== 0) this.activate(request.trafficMode, routingContexts);
     // An ASP that is already active is told so, whichever contexts it names.
-    else if (this.active) this.channel.send({ type: 'ASPAC_ACK', routingContexts: this.channel.routingContexts });
+    else if (this.active)
+      this.channel.send({ type: 'ASPAC_ACK', routingContexts: this.channel.routingContexts });
     if (foreign.size > 0) throw new ScopeError({ routingContexts: [...foreign] });
   }
 

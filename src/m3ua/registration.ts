@@ -128,7 +128,9 @@ export class Registrar {
       return Registration.changeRefused;
     }
     if (this.peerKeys.has(identityOf(key))) return Registration.alreadyRegistered;
-    return this.peerKeys.size < MAX_KEYS ? Registration.registered : Registration.insufficientResources;
+    return this.peerKeys.size < MAX_KEYS
+      ? Registration.registered
+      : Registration.insufficientResources;
   }
 
   private release(routingContext: number, active: boolean): number {

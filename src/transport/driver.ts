@@ -2,7 +2,7 @@ import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { messageOf } from '../errors.js';
 import { formatAddress, type Address } from './settings.js';
-import type { TransportUser } from './transport.js';
+import type { Association, TransportUser } from './transport.js';
 
 /** How long an orderly close may take before the association is aborted. */
 export const CLOSE_TIMEOUT_MS = 2000;
@@ -14,6 +14,8 @@ export interface DriverUser extends TransportUser {
   admits(peer: Address): boolean;
   /** An attempt to connect, or to accept, came to nothing. */
   failed(reason: string): void;
+  /** A message arrived that cannot be passed up. */
+  dropped(association: Association, reason: string): void;
 }
 
 /** What differs between transports. Reconnection and admission are the Supervisor's. */

@@ -60,6 +60,10 @@ export class Supervisor implements Transport, DriverUser {
     this.dialLater();
   }
 
+  dropped({ peer }: Association, reason: string): void {
+    this.log.warn({ peer, reason }, 'message dropped');
+  }
+
   up(association: Association): void {
     this.lastFailure = '';
     this.associations.set(association, this.clock.now());

@@ -194,6 +194,11 @@ describe('any role', () => {
     ['sg', hex('01000101 ffffffff'), 'protocolError'],
     ['ipsp', data({}, { routingContext: 8 }), 'invalidRoutingContext'],
     ['ipsp', about('DUNA', 2, { routingContexts: [8] }), 'invalidRoutingContext'],
+    [
+      'asp',
+      { type: 'DUPU', affected: [{ mask: 14, pointCode: 0 }], userCause: { cause: 1, user: 5 } },
+      'invalidParameterValue',
+    ],
     ['ipsp', data({}, { networkAppearance: 5 }), 'invalidNetworkAppearance'],
   ])('as %s refuses %j with %s, and carries on', (role, message, code) => {
     const { open, counters, route, delivered } = rig({

@@ -138,6 +138,16 @@ describe('destination state', () => {
     expect([changes, wire.take(), clock.running]).toEqual([['available'], [], 0]);
   });
 
+  test('is audited only while the ASP is up', () => {
+    const { open, clock } = rig(ASP);
+    const wire = open().activate().tell(about('DUNA')).tell('ASPDN_ACK');
+    clock.advance(10_000);
+    expect(wire.types()).not.toContain('DAUD');
+    wire.tell('ASPUP_ACK');
+    clock.advance(10_000);
+    expect(wire.types()).toContain('DAUD');
+  });
+
   test('is forgotten with the association', () => {
     const { open, route } = rig(ASP);
     open().activate().tell(about('DUNA')).abort('cut');

@@ -68,7 +68,9 @@ describe('an SG', () => {
   });
 
   test('acknowledges an active ASP that names only another context', () => {
-    const wire = rig({ role: 'sg', routingContext: 7 }).open().activate({ routingContexts: [7] });
+    const wire = rig({ role: 'sg', routingContext: 7 })
+      .open()
+      .activate({ routingContexts: [7] });
     expect(wire.tell({ type: 'ASPAC', routingContexts: [8] }).take()).toMatchObject([
       { type: 'ASPAC_ACK', routingContexts: [7] },
       { ...error('invalidRoutingContext'), routingContexts: [8] },
@@ -132,6 +134,18 @@ describe('an SG', () => {
     ]);
   });
 
+  test("names the message's context when it is unexpected or blocked", () => {
+    const { open, links } = rig({ role: 'sg', routingContext: 7 });
+    const wire = open().tell('ASPUP');
+    links[0].control('block');
+    wire.take();
+    wire.tell(data({}, { routingContext: 7 })).tell({ type: 'ASPAC', routingContexts: [7] });
+    expect(wire.take()).toMatchObject([
+      { ...error('unexpectedMessage'), routingContexts: [7] },
+      { ...error('refusedManagementBlocking'), routingContexts: [7] },
+    ]);
+  });
+
   test('dismisses its ASPs as it stops', async () => {
     const { open, point, clock } = rig({ role: 'sg' });
     const wire = open().activate();
@@ -175,7 +189,9 @@ describe('traffic modes', () => {
     const { open, point, route, clock } = rig({ role: 'sg' });
     point.route(['l0'], 3, 5);
     const lost = open().activate().tell(data());
-    const other = open().activate().tell(data({ opc: 3 }));
+    const other = open()
+      .activate()
+      .tell(data({ opc: 3 }));
     lost.abort('cut');
     route.send(outbound());
     clock.advance(1000);
@@ -192,7 +208,9 @@ describe('traffic modes', () => {
     const first = open().activate();
     for (const opc of opcs) first.tell(data({ opc }));
     first.abort('cut');
-    open().activate().tell(data({ opc: 3 }));
+    open()
+      .activate()
+      .tell(data({ opc: 3 }));
     expect(route.reachability).toBe('available');
   });
 
@@ -224,7 +242,11 @@ describe('traffic modes', () => {
   });
 
   test('broadcast passes over a peer that has sent DUNA', () => {
-    const { open, route } = rig({ role: 'ipsp', listen: '192.0.2.1:2905', trafficMode: 'broadcast' });
+    const { open, route } = rig({
+      role: 'ipsp',
+      listen: '192.0.2.1:2905',
+      trafficMode: 'broadcast',
+    });
     const [a, b] = [open().activate().tell(about('DUNA')), open().activate()];
     route.send(outbound());
     expect([a.types(), b.types()]).toEqual([[], ['DATA']]);
@@ -264,18 +286,34 @@ describe('registration at an SG', () => {
   });
 
   test('judges each key by itself, up to a limit', () => {
-    const many = Array.from({ length: 1025 }, (_, pointCode) => ({ ...key, origins: [[{ mask: 0, pointCode }]] }));
+    const many = Array.from({ length: 1025 }, (_, pointCode) => ({
+      ...key,
+      origins: [[{ mask: 0, pointCode }]],
+    }));
     const wire = rig(keys).open().tell('ASPUP');
-    const { results } = wire.tell({ type: 'REG_REQ', keys: [...many, many[0]] }).take().at(-1);
-    expect(results.map(({ registrationStatus }) => registrationStatus)).toEqual([...Array(1024).fill(0), 8, 12]);
+    const { results } = wire
+      .tell({ type: 'REG_REQ', keys: [...many, many[0]] })
+      .take()
+      .at(-1);
+    expect(results.map(({ registrationStatus }) => registrationStatus)).toEqual([
+      ...Array(1024).fill(0),
+      8,
+      12,
+    ]);
   });
 
   test.each([{ type: 'DEREG_REQ', routingContexts: [7] }, 'ASPDN'])('is undone by %j', (leave) => {
     const { open, point, route } = rig(keys);
     point.route(['l0'], 3, 5);
     const other = { ...key, destinations: [{ mask: 0, pointCode: 3 }] };
-    const wire = open().tell('ASPUP').tell({ type: 'REG_REQ', keys: [key] });
-    wire.tell(leave).tell('ASPUP').tell({ type: 'REG_REQ', keys: [other] }).tell('ASPAC');
+    const wire = open()
+      .tell('ASPUP')
+      .tell({ type: 'REG_REQ', keys: [key] });
+    wire
+      .tell(leave)
+      .tell('ASPUP')
+      .tell({ type: 'REG_REQ', keys: [other] })
+      .tell('ASPAC');
     expect([point.active, route.reachability]).toEqual([true, 'unavailable']);
   });
 

@@ -207,6 +207,7 @@ describe('bad input', () => {
     const { network, server, inject, data } = withInjector();
     inject([data(0, numbered(1), undefined, 17)]);
     expect(server.messages).toEqual([]);
+    expect(server.drops).toEqual(['stream 17 was not agreed']);
     expect(network.sent.at(-1)?.octets.subarray(12)).toEqual(hex('0900000c 00010008 00110000'));
   });
 

@@ -7,6 +7,7 @@ export const PORT = 2905;
 
 class Node extends Recorder {
   readonly failures: string[] = [];
+  readonly drops: string[] = [];
   readonly endpoint;
 
   constructor(network: SimulatedNetwork, host: string, keys: object) {
@@ -25,6 +26,10 @@ class Node extends Recorder {
 
   admits() {
     return true;
+  }
+
+  dropped(_association, reason: string) {
+    this.drops.push(reason);
   }
 
   failed(reason: string) {

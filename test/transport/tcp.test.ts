@@ -8,11 +8,18 @@ import { freePort, numbered, started, until } from './support.js';
 
 test('any split of the byte stream gives the same messages, padded or not', () => {
   const sizes = fc.array(fc.tuple(fc.integer({ min: 12, max: 300 }), fc.boolean()));
-  const cuts = fc.array(fc.oneof(fc.constant(1), fc.integer({ min: 1, max: 400 })), { minLength: 1 });
+  const cuts = fc.array(fc.oneof(fc.constant(1), fc.integer({ min: 1, max: 400 })), {
+    minLength: 1,
+  });
   fc.assert(
     fc.property(sizes, cuts, (lengths, pieces) => {
       const sent = lengths.map(([length], serial) => numbered(serial, length));
-      const stream = Buffer.concat(lengths.flatMap(([length, pads], serial) => [sent[serial], Buffer.alloc(pads ? -length & 3 : 0)]));
+      const stream = Buffer.concat(
+        lengths.flatMap(([length, pads], serial) => [
+          sent[serial],
+          Buffer.alloc(pads ? -length & 3 : 0),
+        ]),
+      );
       const received: Buffer[] = [];
       const framer = new Framer((message) => received.push(message));
       for (let offset = 0, turn = 0; offset < stream.length; turn++) {

@@ -60,8 +60,9 @@ export class SctpAssociation implements Association {
     });
     this.receiver = new Receiver(peer.initial_tsn, (stream_id, message) => {
       if (this.state === 'CLOSED') return;
-      if (stream_id < peer.outbound_streams) user.message(this, stream_id, message);
-      else this.report({ cause: 'INVALID_STREAM_IDENTIFIER', stream_id });
+      if (stream_id < peer.outbound_streams) return user.message(this, stream_id, message);
+      user.dropped(this, `stream ${stream_id} was not agreed`);
+      this.report({ cause: 'INVALID_STREAM_IDENTIFIER', stream_id });
     });
     this.awaitHeartbeat();
   }
