@@ -80,7 +80,8 @@ export class RawPeer {
     const message = tryDecode(octets);
     const { ni, dpc, si } = message?.protocolData ?? {};
     const { tally } = this;
-    this.queue.push(octets);
+    // Padded, or the leading zero of a mutant that follows would be taken for the padding.
+    this.queue.push(octets, Buffer.alloc(-octets.length & 3));
     tally.sent++;
     if (!message) tally.broken++;
     if (!message && isErrorMessage(octets)) tally.brokenErrors++;
