@@ -2,24 +2,41 @@ import type { Journal } from '../charging/journal.js';
 
 /** Writes that may wait for the disk before new calls are refused. */
 const MAX_BACKLOG = 50_000;
-/** A turn of the event loop that has taken this many calls, and this long, takes no more. */
-const CALLS_PER_TURN = 1000;
-const TURN_MS = 200;
+/** A turn of the event loop that is offered more calls than this has found a queue. */
+const FULL_TURN = 1000;
+/** So long a run of full turns is overload, and not a burst or a cold start. */
+const PATIENCE_MS = 1500;
+/** In overload, each turn takes new calls for this long. */
+const TURN_MS = 50;
 
 /**
  * Says, as each new call asks, whether the node is behind. Messages that wait in the sockets are
- * all read in one turn, so a long turn full of calls means a long queue. Refusing the rest of them
- * is cheap, which empties the queue and lets the releases in it be served.
+ * all read in one turn, so turn after turn full of calls means a queue that is not going down.
+ * Refusing is cheap, which empties the queue and lets the releases in it be served.
  */
-export function overloadDetector(journal: Journal): () => boolean {
+export function overloadDetector(
+  journal: Pick<Journal, 'backlog'>,
+  now = (): number => performance.now(),
+): () => boolean {
   let calls = 0;
   let began = 0;
+  let ended = 0;
+  let behindMs = 0;
+  const endTurn = (): void => {
+    ended = now();
+    const change = calls > FULL_TURN ? ended - began : began - ended;
+    behindMs = Math.min(2 * PATIENCE_MS, behindMs + change);
+    calls = 0;
+  };
   return () => {
     if (calls++ === 0) {
-      began = performance.now();
-      setImmediate(() => (calls = 0));
+      began = now();
+      behindMs = Math.max(0, behindMs - (began - ended));
+      setImmediate(endTurn);
     }
-    const behind = calls > CALLS_PER_TURN && performance.now() - began > TURN_MS;
-    return behind || journal.backlog > MAX_BACKLOG;
+    if (journal.backlog > MAX_BACKLOG) return true;
+    if (calls <= FULL_TURN) return false;
+    const turnMs = now() - began;
+    return turnMs > TURN_MS && behindMs + turnMs > PATIENCE_MS;
   };
 }
