@@ -1,5 +1,9 @@
-import { ACCESS, type ExchangeSettings, type RouteSettings } from '../exchange/settings.js';
-import type { TrunkSettings } from '../exchange/settings.js';
+import {
+  ACCESS,
+  type ExchangeSettings,
+  type RouteSettings,
+  type TrunkSettings,
+} from '../exchange/settings.js';
 import { SettingError } from './section.js';
 
 interface Topology extends ExchangeSettings {

@@ -21,8 +21,13 @@ import type { Legs } from './legs.js';
 import { STALL_MS } from './outbox.js';
 import { Parts } from './parts.js';
 import { savedCircuit, type SavedCall } from './saved-call.js';
-import { opposite } from './service.js';
-import type { AccessEvent, CallPart, Direction, ServedCall } from './service.js';
+import {
+  opposite,
+  type AccessEvent,
+  type CallPart,
+  type Direction,
+  type ServedCall,
+} from './service.js';
 import type { RouteSettings, TrunkSettings } from './settings.js';
 import type { TrunkCircuit } from './trunk.js';
 import { ALERTING, CONNECT, information, type CallRequest } from './user-messages.js';

@@ -1,6 +1,11 @@
 import type { Journal } from '../charging/journal.js';
-import { closeLedger, openLedger } from '../charging/ledger.js';
-import type { Ending, Ledger, Opening } from '../charging/ledger.js';
+import {
+  closeLedger,
+  openLedger,
+  type Ending,
+  type Ledger,
+  type Opening,
+} from '../charging/ledger.js';
 import type { CallRecord } from '../charging/record.js';
 import type { Clock } from '../clock/clock.js';
 import { callingNumber, MAX_DIGITS } from '../isup/address.js';
@@ -205,8 +210,9 @@ export class Exchange implements CallHost, TrunkUser {
 
   private open(parties: Omit<Opening, 'id' | 'utcOffset' | 'seizedAt'>, at: number): Ledger {
     const utcOffset = Math.round(this.clock.utc() - this.clock.now());
+    const { opc, dpc, cic, calling, called } = parties;
     const id = this.environment.newId();
-    // The spread comes last: on Node 20, adding a key after one costs forty times as much.
-    return openLedger({ id, utcOffset, seizedAt: Math.round(at), ...parties });
+    // Written out, because a spread here was 3% of a call's cost.
+    return openLedger({ id, opc, dpc, cic, calling, called, utcOffset, seizedAt: Math.round(at) });
   }
 }

@@ -4,16 +4,33 @@ import type { Timer } from '../clock/clock.js';
 import type { CallPart, Direction, ServedCall } from '../exchange/service.js';
 import { Cause, causeOf } from '../isup/cause.js';
 import { isAnswer, type Message } from '../isup/message.js';
-import { codeOf, reject } from '../rose/component.js';
-import type { Component, Invoke, Malformed, Reject } from '../rose/component.js';
-import type { ReturnError, ReturnResult } from '../rose/component.js';
+import {
+  codeOf,
+  reject,
+  type Component,
+  type Invoke,
+  type Malformed,
+  type Reject,
+  type ReturnError,
+  type ReturnResult,
+} from '../rose/component.js';
 import { Problem } from '../rose/problem.js';
 import { addComponent, componentsOf, dropComponents, facility } from '../rose/remote-operations.js';
 import { Barrier } from './barrier.js';
 import type { RevEnvironment, RevNotice } from './environment.js';
-import { errorFor, errorOf, invoke, namesRev, operationOf } from './operations.js';
-import { readArgument, readResult, returnError } from './operations.js';
-import type { Argument, Result, RevError } from './operations.js';
+import {
+  errorFor,
+  errorOf,
+  invoke,
+  namesRev,
+  operationOf,
+  readArgument,
+  readResult,
+  returnError,
+  type Argument,
+  type Result,
+  type RevError,
+} from './operations.js';
 import { caseOf, CASES, isInPlace, otherSide, Requests, type Request } from './requests.js';
 import { STATE_TIMERS, WAITING, type RevState, type RevView } from './states.js';
 

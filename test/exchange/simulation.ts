@@ -1,8 +1,16 @@
 import * as access from '../../src/exchange/access.js';
 import type { Call } from '../../src/exchange/call.js';
 import { decideRev, requestRev } from '../../src/rev/service.js';
-import { ACCEPTS, ASKS, CASE_D, national, Network, REJECTS, UNLISTED } from '../support/network.js';
-import type { Node } from '../support/network.js';
+import {
+  ACCEPTS,
+  ASKS,
+  CASE_D,
+  national,
+  Network,
+  REJECTS,
+  UNLISTED,
+  type Node,
+} from '../support/network.js';
 
 export const CALLS_PER_NETWORK = 50;
 const COMMIT_MS = 5;

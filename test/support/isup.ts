@@ -1,6 +1,11 @@
 import { causeOf, release } from '../../src/isup/cause.js';
-import { message, parameter, withParameters } from '../../src/isup/message.js';
-import type { Message, Parameter } from '../../src/isup/message.js';
+import {
+  message,
+  parameter,
+  withParameters,
+  type Message,
+  type Parameter,
+} from '../../src/isup/message.js';
 import { encodeCalledNumber } from '../../src/isup/number.js';
 import { P } from '../../src/isup/parameters.js';
 import { initialAddress } from '../../src/exchange/user-messages.js';

@@ -5,8 +5,8 @@ import {
   releaseCall,
   resumeCall,
   suspendCall,
+  type Refusal,
 } from '../../exchange/access.js';
-import type { Refusal } from '../../exchange/access.js';
 import type { Call } from '../../exchange/call.js';
 import type { CallView } from '../../exchange/events.js';
 import type { Exchange } from '../../exchange/exchange.js';

@@ -4,8 +4,12 @@ import type { CallRequest } from '../../exchange/user-messages.js';
 import type { Credentials } from '../../itcc/acceptor.js';
 import type { Itcc } from '../../itcc/itcc.js';
 import { CardRefusedError } from '../../itcc/refusal.js';
-import { RELEASE_REASONS, SESSION_STATES, SessionStateError } from '../../itcc/session.js';
-import type { CardSession } from '../../itcc/session.js';
+import {
+  RELEASE_REASONS,
+  SESSION_STATES,
+  SessionStateError,
+  type CardSession,
+} from '../../itcc/session.js';
 import type { App } from '../app.js';
 import { CARD_REFUSED } from '../card.js';
 import { ById, CLOSED, partyNumber } from '../fields.js';
