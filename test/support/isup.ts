@@ -76,7 +76,7 @@ export function lone(options: NodeOptions = {}) {
     act: (action: () => unknown) => gist(network.during(action)),
     wait: (ms: number) => gist(network.wait(ms)),
     /** Places a call on CIC 1, and has the peer answer it. */
-    answered() {
+    answered: () => {
       const call = node.place(ACCEPTS);
       send(ACM);
       send(ANM);
