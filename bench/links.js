@@ -31,8 +31,9 @@ async function revgateLink(transport, echoed) {
     const end = createTransport(transportSettings(keys, ''), createLogger('warn'));
     await end.start({
       up(association) {
-        for (let sent = 0; mode === 'connect' && sent < WINDOW; sent++)
+        for (let sent = 0; mode === 'connect' && sent < WINDOW; sent++) {
           association.send(0, MESSAGE);
+        }
       },
       message(association, _stream, message) {
         if (mode === 'connect') echoed();

@@ -76,8 +76,9 @@ export class Account {
     } else {
       rates.push({ item: 'basic', ...basic });
     }
-    if (attempt > 0 && this.ledger.answeredAt === null)
+    if (attempt > 0 && this.ledger.answeredAt === null) {
       rates.push({ item: 'attempt', type: 'flat', ...money(attempt) });
+    }
     if (setup > 0 && fromStart) rates.push({ item: 'setup', type: 'flat', ...money(setup) });
     if (volume > 0) rates.push({ item: 'uus', type: 'volume', ...money(volume), unit });
     return rates;

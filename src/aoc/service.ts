@@ -27,8 +27,9 @@ class AocService implements Service {
     const services = AOC_TYPES.filter((service) => {
       // A forwarding user has no terminal on the call to show a rate or a subtotal (2.7.1.3.3).
       const applies = !forwarding || service === 'E';
-      if (settings.everyCall.includes(service) || subscription?.aoc.includes(service))
+      if (settings.everyCall.includes(service) || subscription?.aoc.includes(service)) {
         return applies;
+      }
       if (!applies || !Array.isArray(option) || !option.includes(service)) return false;
       if (!settings.subscription || subscription?.aocPerCall.includes(service)) return true;
       this.reject(call, servedUser(call, forwarding), service);

@@ -149,8 +149,9 @@ export function linkOf(options: LoadOptions): LinkConfig {
   const { connect, listen, bind, transport, routingContext, linkKeys } = options;
   // These two suit most peers: an SG or an IPSP that listens, an ASP or an IPSP that connects.
   const role = options.role ?? (connect ? 'asp' : 'ipsp');
-  if (!connect && !listen)
+  if (!connect && !listen) {
     throw new InputError('give --connect ADDRESS:PORT, --listen ADDRESS:PORT or --config FILE');
+  }
   const keys = { name: 'load', connect, listen, bind, transport, role, routingContext };
   const given = Object.entries(keys).filter(([, value]) => value !== undefined);
   return link({ ...Object.fromEntries(given), ...linkKeys }, { folder: '.', key: 'link' });

@@ -19,8 +19,9 @@ import {
 function postgresUrl(value: unknown): string {
   // The host may be left out, for a local socket, which `URL` allows only without a user.
   const url = text(value);
-  if (/^postgres(ql)?:\/\/[^#]*$/.test(url) && URL.canParse(url.replace('@/', '@host/')))
+  if (/^postgres(ql)?:\/\/[^#]*$/.test(url) && URL.canParse(url.replace('@/', '@host/'))) {
     return url;
+  }
   throw new RangeError(
     'must be a URL such as postgres://user:password@host:5432/database, ' +
       'with any / ? # in the password percent-encoded',
@@ -84,8 +85,9 @@ export type StorageSettings = Values<typeof STORAGE_SCHEMA>;
 
 export function exportTargets({ export: { files, postgres, nats } }: StorageSettings): Target[] {
   const targets: Target[] = [];
-  if (files.directory !== null)
+  if (files.directory !== null) {
     targets.push({ ...files, kind: 'files', directory: files.directory });
+  }
   if (postgres.url !== null) targets.push({ kind: 'postgres', url: postgres.url });
   if (nats.servers !== null) targets.push({ ...nats, kind: 'nats', servers: nats.servers });
   return targets;

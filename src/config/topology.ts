@@ -26,12 +26,14 @@ function checkTrunks({ node, links, trunks }: Topology): void {
     names.add(name);
     const missing = link.find((each) => !linkNames.includes(each));
     if (missing !== undefined) throw unknown(`${key}.link`, missing, linkNames);
-    if (pointCode === node.pointCode)
+    if (pointCode === node.pointCode) {
       throw new SettingError(`${key}.pointCode`, "is this node's own");
+    }
     for (const cic of cics) {
       const owner = owners.get(pointCode * 4096 + cic);
-      if (owner)
+      if (owner) {
         throw new SettingError(`${key}.cics`, `has CIC ${cic}, which trunk ${owner} has too`);
+      }
       owners.set(pointCode * 4096 + cic, name);
     }
   });

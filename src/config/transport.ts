@@ -60,8 +60,9 @@ type TransportValues = Values<typeof transportSchema>;
 type Fault = readonly [string, string];
 
 function addressFault(link: TransportValues, key: string, list: readonly Address[]): Fault | null {
-  if (key === 'connect' && list.some(({ port }) => port === 0))
+  if (key === 'connect' && list.some(({ port }) => port === 0)) {
     return [key, 'needs a port above 0'];
+  }
   if (link.transport === 'tcp') return null;
   if (link.transport !== 'sctp' && list.length > 1) {
     return [key, `takes one address on ${link.transport}; multihoming needs transport sctp`];

@@ -53,8 +53,9 @@ export function drawLadder(call: AnyCall, { rungs, omitted }: Ladder, node: Stat
   if (!first) return [html('p.empty', "This call's messages are no longer held.")];
   const layout = layoutOf(call, rungs, node);
   const drawn = rungs.map((rung) => drawRung(rung, first.at, layout));
-  if (omitted > 0)
+  if (omitted > 0) {
     drawn.splice(rungs.length / 2, 0, html('li.empty', `${omitted} messages left out`));
+  }
   return [
     html('div.nodes', ...layout.names.map((name) => html('span', name))),
     html('ol.ladder', ...drawn),

@@ -241,8 +241,9 @@ export class Call implements CircuitUser, ServedCall {
     this.send(message, direction);
     if (this.state === 'setup' && isAlerting(message)) this.enter('alerting', 'call.alerting');
     else if (this.state === 'answered' && message.type === 'SUS') this.suspend(message);
-    else if (this.state === 'suspended' && message.type === 'RES')
+    else if (this.state === 'suspended' && message.type === 'RES') {
       this.enter('answered', 'call.resumed');
+    }
   }
 
   private answer(message: Message): void {

@@ -90,8 +90,9 @@ export class Exchange implements CallHost, TrunkUser {
   /** Takes no more calls, and clears those in set-up. Answered ones are on disk for the next run. */
   stop(): void {
     this.stopping = true;
-    for (const call of this.calls.values())
+    for (const call of this.calls.values()) {
       if (!call.answered) call.release(Cause.temporaryFailure);
+    }
   }
 
   /** A listener must not throw, nor act on a call before the current turn is over. */

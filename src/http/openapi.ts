@@ -16,8 +16,9 @@ const REFUSAL = {
 function complete(operation: Operation): void {
   const { requestBody, responses } = operation;
   responses['4XX'] = REFUSAL;
-  if (requestBody)
+  if (requestBody) {
     requestBody.required = !!requestBody.content['application/json']?.schema.required;
+  }
 }
 
 /** Call it before any route is added: the document is made from the schemas that follow. */

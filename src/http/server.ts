@@ -24,8 +24,9 @@ export function createServer(settings: HttpSettings, log: Logger): App {
   const refuse = (error: FastifyError | HttpError, reply: FastifyReply): void => {
     const refusal = refusalOf(error);
     // A URL can hold a subscriber's number, so only the route's pattern is logged.
-    if (!refusal)
+    if (!refusal) {
       log.error({ err: error, route: reply.request.routeOptions.url }, 'request failed');
+    }
     const { status, problem } = refusal ?? new HttpError(500, 'internal', 'the log has the cause');
     reply.code(status).type('application/json').send(problem);
   };

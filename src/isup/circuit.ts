@@ -175,8 +175,9 @@ export class Circuit {
       return this.offerIfReady();
     }
     const { user } = this;
-    if (!user || !STATES[this.state].takes.includes(received.type))
+    if (!user || !STATES[this.state].takes.includes(received.type)) {
       return this.unexpected(received);
+    }
     const rest = this.screened(received, user.exchangeType);
     if (!rest) return;
     this.unacknowledged = false;

@@ -23,8 +23,9 @@ export class Relation {
   /** Throws DecodeError for a group message that makes no sense. */
   receive(cic: number, received: Message): void {
     const { type } = received;
-    if (type === 'CQM')
+    if (type === 'CQM') {
       return this.context.transmit(cic, queryResponse(this.circuits, cic, received));
+    }
     // A peer's range may start at a circuit that is not here, such as a signalling time slot.
     if (type === 'GRS' && this.spansAny(cic, received)) return this.reset.onGrs(cic, received);
     if ((type === 'CGB' || type === 'CGU') && this.spansAny(cic, received)) {

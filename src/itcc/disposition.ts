@@ -32,8 +32,9 @@ export function dispositionOf(card: PayingCard, record: CallRecord): Disposition
   const paid = charges.find(({ payer }) => payer === 'card');
   const duration = Math.ceil((paid?.toMs ?? 0) / 1000);
   const charge = paid ? (paid.amount ?? null) : '0';
-  if (charge === null)
+  if (charge === null) {
     return { ...card, code: DispositionCode.unrateable, start, duration, charge };
+  }
   const code = Number(charge) === 0 ? DispositionCode.free : card.code;
   return { ...card, code, start, duration, charge };
 }

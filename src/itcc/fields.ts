@@ -46,8 +46,9 @@ const CHARGE_MANTISSA = digitString('the estimated charge', 3, 5);
 export const CHARGE: Field<bigint> = {
   encode(amount) {
     let [mantissa, exponent] = [amount / THOUSANDTH, 0];
-    for (; String(mantissa).length > CHARGE_DIGITS.max; exponent++)
+    for (; String(mantissa).length > CHARGE_DIGITS.max; exponent++) {
       mantissa = (mantissa + 9n) / 10n;
+    }
     const octets = CHARGE_MANTISSA.encode(String(mantissa).padStart(CHARGE_DIGITS.min, '0'));
     octets[0] = octets.readUInt8(0) | exponent;
     return octets;

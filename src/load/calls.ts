@@ -95,8 +95,9 @@ export class Calls {
         return true;
       case 'RLC':
         if (circuit.state === 'releasing') this.tally.releaseTimes.record(now - circuit.since);
-        if (circuit.state === 'releasing' || circuit.state === 'abandoning')
+        if (circuit.state === 'releasing' || circuit.state === 'abandoning') {
           this.end(circuit, 'completed');
+        }
         return true;
       default:
         return false;
@@ -187,8 +188,13 @@ export class Calls {
 
   /** Counts the replies to our own requests, and grants the peer's while the call lasts. */
   private takeComponents(circuit: Circuit, message: Message, now: number, lasts = true): void {
-    if (circuit.state === 'idle' || circuit.state === 'releasing' || circuit.state === 'abandoning')
+    if (
+      circuit.state === 'idle' ||
+      circuit.state === 'releasing' ||
+      circuit.state === 'abandoning'
+    ) {
       return;
+    }
     for (const component of componentsOf(message)) {
       if (component.type === 'malformed') continue;
       if (component.type !== 'invoke') {

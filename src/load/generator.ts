@@ -88,8 +88,9 @@ export class Generator {
     const { plan, calls, route } = this;
     const now = this.clock.now();
     if (route.reachability !== 'unavailable') this.reachableAt = now;
-    else if (now - this.reachableAt > plan.wait)
+    else if (now - this.reachableAt > plan.wait) {
       return this.end(`point code ${plan.dpc} cannot be reached`);
+    }
     this.prepare(now);
     const heldSince = this.phase === 'interrupted' ? now : now - plan.hold;
     while (calls.releases < MAX_RELEASES && route.reachability !== 'unavailable') {

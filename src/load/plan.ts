@@ -50,8 +50,9 @@ export function parseMix(text: string): Share[] {
     const [, word, weight = '1', called] =
       /^\s*(\w+)(?:[=:](\d{1,6}))?(?:@(\w+))?\s*$/.exec(item) ?? [];
     const kind = KINDS.find((candidate) => candidate.toLowerCase() === word?.toLowerCase());
-    if (!kind)
+    if (!kind) {
       throw new RangeError(`must list ${KINDS.join(', ')} with weights, as in none=70,A=30`);
+    }
     if (kind === 'D' && !called) {
       throw new RangeError('needs the number of a case D subscriber, as in D=5@1632960004');
     }

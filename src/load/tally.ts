@@ -3,7 +3,7 @@ import { createHistogram, type RecordableHistogram } from 'node:perf_hooks';
 /** Milliseconds; null before the first sample. */
 export type Percentiles = Readonly<Record<'p50' | 'p90' | 'p99' | 'p999' | 'max', number>> | null;
 
-export class Latencies {
+class Latencies {
   private readonly microseconds: RecordableHistogram = createHistogram();
 
   record(ms: number): void {

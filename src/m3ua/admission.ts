@@ -54,8 +54,9 @@ export function foreignContexts(channel: Channel, contexts: readonly number[]): 
 
 function checkAppearance({ link }: Channel, networkAppearance: number | undefined): void {
   const own = link.settings.networkAppearance;
-  if (own !== null && (networkAppearance ?? own) !== own)
+  if (own !== null && (networkAppearance ?? own) !== own) {
     throw new ScopeError({ networkAppearance });
+  }
 }
 
 function checkContexts(channel: Channel, routingContexts: readonly number[] | undefined): void {

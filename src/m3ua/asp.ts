@@ -125,8 +125,9 @@ export class Asp {
     if (this.withdrawing) return 'ASP-DOWN';
     // An IPSP that asked to leave is not called back, and one that begins again is met half way.
     if (event === 'ASPIA' || event === 'ASPDN') return null;
-    if (serves(this.channel.link.settings))
+    if (serves(this.channel.link.settings)) {
       return event === 'alternateAspActive' ? null : this.goal;
+    }
     if (event === 'alternateAspActive') return 'ASP-INACTIVE';
     return event === 'ASPUP' || this.state === 'ASP-ACTIVE' ? 'ASP-ACTIVE' : this.goal;
   }
@@ -144,8 +145,9 @@ export class Asp {
     if (!this.withdrawing) this.tAck = clock.after(settings.timers.ack, () => this.expire());
     const now = clock.now();
     if (now >= this.burst.until) this.burst = { until: now + settings.timers.ack, requests: 0 };
-    if (++this.burst.requests <= MAX_REQUESTS_PER_T_ACK)
+    if (++this.burst.requests <= MAX_REQUESTS_PER_T_ACK) {
       this.channel.send(this.build(this.awaited));
+    }
   }
 
   private expire(): void {

@@ -57,9 +57,9 @@ export function share(lanes: readonly Lane[], paths: readonly Path[]): void {
   for (const lane of lanes) {
     const kept = lane.target && shares.get(lane.target);
     // A congested path has a backlog that a moved lane would overtake.
-    if (kept && (kept.length < lanes.length / paths.length || lane.target?.congested))
+    if (kept && (kept.length < lanes.length / paths.length || lane.target?.congested)) {
       kept.push(lane);
-    else homeless.push(lane);
+    } else homeless.push(lane);
   }
   for (const lane of homeless) {
     const [path, taken] = [...shares].sort(([, a], [, b]) => a.length - b.length)[0] ?? [];

@@ -199,8 +199,9 @@ export class Peer implements Path {
   }
 
   private refuseIf(blocked: boolean): void {
-    if (blocked)
+    if (blocked) {
       throw new M3uaError('refusedManagementBlocking', 'the link is blocked or stopping');
+    }
   }
 
   private up({ aspIdentifier }: Message<'ASPUP'>): void {
@@ -224,8 +225,9 @@ export class Peer implements Path {
     if (request.type === 'ASPIA') this.asp.handle('ASPIA', { type: 'ASPIA_ACK', routingContexts });
     else if (routingContexts?.length !== 0) this.activate(request.trafficMode, routingContexts);
     // An ASP that is already active is told so, whichever contexts it names.
-    else if (this.active)
+    else if (this.active) {
       this.channel.send({ type: 'ASPAC_ACK', routingContexts: this.channel.routingContexts });
+    }
     if (foreign.size > 0) throw new ScopeError({ routingContexts: [...foreign] });
   }
 

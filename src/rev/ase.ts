@@ -269,8 +269,9 @@ export abstract class Ase implements CallPart {
     const request = this.requests.find(this.side, component.invokeId);
     // To reject a repeat of the result that stands would make the other side undo it.
     if (request?.outcome === 'accepted' || message.type === 'REL') return;
-    if (request?.outcome !== 'pending')
+    if (request?.outcome !== 'pending') {
       return this.rejectResult(component, request, Problem.unrecognisedResultInvokeId);
+    }
     if (request.case === 'A' && !isAnswer(message)) return;
     const result = readResult(CASES[request.case].operation, component);
     if (!result) {
@@ -298,8 +299,9 @@ export abstract class Ase implements CallPart {
 
   private onError({ invokeId, error }: ReturnError, message: Message): void {
     const request = this.requests.find(this.side, invokeId);
-    if (!request || request.replied)
+    if (!request || request.replied) {
       return this.send(reject(invokeId, Problem.unrecognisedErrorInvokeId));
+    }
     request.replied = true;
     if (request.outcome !== 'pending') return this.call.checkpoint();
     // 3.5.2.1.1.2 i: only an error that is correct for REV keeps the cause that came with it.

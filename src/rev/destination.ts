@@ -16,6 +16,9 @@ import type { Decision, SubscribedCase, Subscriber } from './subscribers.js';
 
 const NOT_ALLOWED = 'supplementaryServiceInteractionNotAllowed';
 
+/** What case A would be answered with now. The user may decide again until the answer. */
+type CaseAAnswer = 'accepted' | 'userIgnored' | typeof NOT_ALLOWED;
+
 /** The REV ASE at the destination exchange (Q.736 3.5.2.x.5). */
 export class DestinationAse extends Ase {
   private bearer = 0;
@@ -23,8 +26,7 @@ export class DestinationAse extends Ase {
   private servedUser: PartyNumber | null = null;
   /** Case D applies, and has not been requested yet. */
   private owesCaseD = false;
-  /** What case A is to be answered with: the user's acceptance, or an error. */
-  private caseA: 'accepted' | RevError = 'userIgnored';
+  private caseA: CaseAAnswer = 'userIgnored';
   private heldAnswer: Message | undefined;
 
   constructor(call: ServedCall, environment: RevEnvironment, saved?: SavedAse) {
@@ -36,8 +38,9 @@ export class DestinationAse extends Ase {
     const revCase = scope === 'rest' ? 'B-called' : 'C';
     if (this.state !== 'idle') return this.refuseLocally(revCase, 'rEVIsAlreadyRunning');
     if (!this.call.answered) return this.refuseLocally(revCase, 'notAvailable');
-    if (!this.decisionOn(scope === 'rest' ? 'B' : 'C'))
+    if (!this.decisionOn(scope === 'rest' ? 'B' : 'C')) {
       return this.refuseLocally(revCase, 'userNotSubscribed');
+    }
     if (this.barred) return this.refuseLocally(revCase, 'rejectedByNetwork');
     if (!this.call.canSave) return this.refuseLocally(revCase, 'resourceUnavailable');
     this.send(this.invoke(revCase, this.argument(scope === 'rest')));
@@ -47,7 +50,7 @@ export class DestinationAse extends Ase {
   /** The called user answers the calling user's request. False if none awaits an answer. */
   decide(accept: boolean): boolean {
     const request = this.requests.pending('originating');
-    if (!request || (request.case === 'A' && this.caseA !== 'userIgnored')) return false;
+    if (!request || this.caseA === NOT_ALLOWED) return false;
     if (!accept) {
       this.turnDown(request, 'rejectedByUser');
     } else if (request.case === 'A') {
@@ -127,8 +130,9 @@ export class DestinationAse extends Ase {
   }
 
   protected granted({ case: revCase, mode }: Request): void {
-    if (mode)
+    if (mode) {
       this.notify({ type: revCase === 'D' ? 'rev.notified' : 'rev.accepted', case: revCase, mode });
+    }
     const answer = this.heldAnswer;
     this.heldAnswer = undefined;
     if (answer) this.call.resume(this, answer, 'backward');
@@ -146,9 +150,9 @@ export class DestinationAse extends Ase {
     const theirs = this.requests.pending('originating');
     // 3.5.2.3.5.2 c, 3.5.2.1.5.2 v and 3.5.2.2.5.2 iii, in that order.
     if (own) this.abandon(own, 'notAvailable');
-    else if (theirs?.case === 'A')
+    else if (theirs?.case === 'A') {
       this.turnDown(theirs, 'basicServiceNotProvided', Cause.recoveryOnTimerExpiry);
-    else if (theirs) this.turnDown(theirs, 'userIgnored');
+    } else if (theirs) this.turnDown(theirs, 'userIgnored');
   }
 
   private arriving(iam: Message): void {
@@ -197,7 +201,7 @@ export class DestinationAse extends Ase {
     this.settleCaseA(this.paysDiverted(this.call.ledger.called) ? 'accepted' : NOT_ALLOWED);
   }
 
-  private settleCaseA(answer: 'accepted' | RevError): void {
+  private settleCaseA(answer: CaseAAnswer): void {
     this.caseA = answer;
     this.stopTimer();
   }

@@ -65,8 +65,9 @@ export class OriginatingAse extends Ase {
   protected invoked(request: Request): void {
     const crossing = this.requests.pending('originating');
     // 3.6.21: the called user's request wins a collision, and the destination refuses ours.
-    if (crossing?.case === 'B-calling')
+    if (crossing?.case === 'B-calling') {
       this.abandon(crossing, 'supplementaryServiceInteractionNotAllowed');
+    }
     if (this.state !== 'idle') return this.send(this.decline(request, 'rEVIsAlreadyRunning'));
     const { ledger, clock, canSave, answered } = this.call;
     if (answered && !canSave) return this.send(this.decline(request, 'resourceUnavailable'));
@@ -80,8 +81,9 @@ export class OriginatingAse extends Ase {
     const early = request.case === 'D';
     this.accept(request, result, early ? 'waitForBasicCallResponse' : 'activeReverseCharging');
     this.send(returnResult(request.invokeId, 'rEVCalledRequest', result));
-    if (!early && request.mode)
+    if (!early && request.mode) {
       this.notify({ type: 'rev.notified', case: request.case, mode: request.mode });
+    }
   }
 
   protected granted({ case: revCase, mode }: Request): void {
@@ -89,8 +91,9 @@ export class OriginatingAse extends Ase {
   }
 
   protected refused(request: Request, error: RevError, cause: number | null): void {
-    if (request.case !== 'A')
+    if (request.case !== 'A') {
       return this.notify({ type: 'rev.rejected', case: request.case, error, cause });
+    }
     // 3.5.2.1.1.2: there is no call without it.
     this.userCause = cause ?? Cause.facilityRejected;
     this.notify({ type: 'rev.rejected', case: 'A', error, cause: this.userCause });
@@ -116,8 +119,9 @@ export class OriginatingAse extends Ase {
 
   /** What forbids the calling user to ask: a diversion (3.6.10), a charge card, a frontier. */
   private obstacle(): RevError | undefined {
-    if (this.diverted || this.call.ledger.card !== null)
+    if (this.diverted || this.call.ledger.card !== null) {
       return 'supplementaryServiceInteractionNotAllowed';
+    }
     return this.barred ? 'rejectedByNetwork' : undefined;
   }
 }

@@ -20,8 +20,9 @@ export function revService(environment: RevEnvironment): Service {
     name: NAME,
     join(call, { request, route }) {
       const part = partOf(call);
-      if (part instanceof OriginatingAse)
+      if (part instanceof OriginatingAse) {
         part.wantsCaseA = request?.options?.[NAME] === true || route?.rev === true;
+      }
       return part;
     },
     restore: (call, saved) => partOf(call, saved as SavedAse | undefined),

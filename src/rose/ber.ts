@@ -20,7 +20,7 @@ export const Tag = {
   sequence: 0x30,
 } as const;
 
-export const MAX_BER_DEPTH = 16;
+const MAX_BER_DEPTH = 16;
 const MAX_BER_CONTENT = 4096;
 const LIMITS = { maxDepth: MAX_BER_DEPTH, maxContentLength: MAX_BER_CONTENT, parseEmbedded: false };
 

@@ -18,8 +18,9 @@ export function* wholeLines(slices: Iterable<string>, file = 'the file'): Genera
     // A CR at the very end may be half of a CRLF.
     const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1;
     rest = text.slice(end);
-    if (rest.length > MAX_ROW_LENGTH)
+    if (rest.length > MAX_ROW_LENGTH) {
       throw new InputError(`${file} has a line too long for a table`);
+    }
     if (end > 0) yield text.slice(0, end).replace(/\r\n?/g, '\n');
   }
   if (rest !== '') yield `${rest.replace(/\r$/, '')}\n`;

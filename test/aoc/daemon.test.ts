@@ -14,8 +14,9 @@ async function listen(daemon) {
   const write = (text) => {
     const lines = (rest + text).split('\n');
     rest = lines.pop();
-    for (const line of lines)
+    for (const line of lines) {
       if (/^data:.*"aoc\./.test(line)) advice.push(JSON.parse(line.slice(5)));
+    }
   };
   // The stream breaks when the daemon is killed at the end of the test.
   body

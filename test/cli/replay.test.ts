@@ -62,10 +62,11 @@ test.skipIf(!hasShared).for([
     if (early > 0) await sleep(early);
     peer.send(data);
     const sent = decodeMessage(data);
-    if (sent.type === 'IAM')
+    if (sent.type === 'IAM') {
       started.push(
         `${decodeCic(data)} ${callingNumber(sent)?.digits} ${calledAddress(sent).digits}`,
       );
+    }
   }
 
   // The capture ends with calls still up.

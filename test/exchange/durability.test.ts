@@ -222,8 +222,9 @@ describe('after a restart', () => {
     t.restart(1000);
     releaseCall(b.call);
     network.run();
-    for (const node of [a, t, b])
+    for (const node of [a, t, b]) {
       expect(node.records.map(payers)).toEqual([['called/destination 0-2000']]);
+    }
   });
 
   test('a call whose circuit has left the configuration is closed', () => {

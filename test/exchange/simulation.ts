@@ -92,8 +92,9 @@ export class Simulation {
   private listen(node: Node) {
     node.exchange.onEvent(({ type, callId }) => {
       const call = node.exchange.calls.get(callId);
-      if (type === 'rev.accepted' || type === 'rev.notified')
+      if (type === 'rev.accepted' || type === 'rev.notified') {
         this.acceptedAt.set(callId, this.network.clock.now());
+      }
       if (call) this.react(type, call);
     });
   }
@@ -110,8 +111,9 @@ export class Simulation {
     } else if (type === 'call.answered') {
       // Short fuses at both ends make requests and releases cross.
       const fuse = dice.pick([100, 100, 5000, 20_000]);
-      for (let count = dice.below(3); count > 0; count--)
+      for (let count = dice.below(3); count > 0; count--) {
         this.soon(fuse, call, () => this.request(call));
+      }
       if (dice.chance(10)) this.soon(fuse, call, () => access.suspendCall(call));
       this.soon(dice.pick([2 * fuse, 40_000, 40_000]), call, () => access.releaseCall(call));
     }

@@ -137,8 +137,9 @@ describe('placing a call', () => {
     await until(() => looks > 3);
     expect(types(network.wire)).toEqual(['GRS']);
     network.run();
-    for (const reply of replies)
+    for (const reply of replies) {
       expect(await reply).toMatchObject({ status: 201, body: { id: 'node1-1' } });
+    }
     expect(a.exchange.calls.size).toBe(1);
   });
 

@@ -113,8 +113,9 @@ describe('at 2% packet loss', () => {
       await calls.releaseAll();
     }
     await calls.expectRightRecords();
-    for (const end of calls.ends)
+    for (const end of calls.ends) {
       expect(await end.metric(/^revgate_link_associations_lost/)).toBe(0);
+    }
     expect(await network.heal()).toBeGreaterThan(5);
     expectWellFormed(await stopCapture(), 500);
   });

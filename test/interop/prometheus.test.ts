@@ -132,8 +132,9 @@ describe('a Prometheus that scrapes the lab', () => {
   test('has series for every selector of the alerts, and evaluates every rule', async () => {
     const selectors = ALERTS.flatMap(({ expr }) => expr.match(/\w+\{.*?\}|revgate_\w+/g)!);
     const empty: string[] = [];
-    for (const selector of selectors)
+    for (const selector of selectors) {
       if ((await values(selector)).length === 0) empty.push(selector);
+    }
     expect(empty).toEqual([]);
 
     const rules = (await api('rules')).groups.flatMap((group) => group.rules);

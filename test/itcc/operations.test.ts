@@ -119,8 +119,9 @@ describe('a trace', () => {
     for (let at = 0; at < data.indexOf(hex('007411')); at++) {
       for (let value = 0; value < 256; value++) {
         const shown = redact(sccpTransfer(Buffer.from(data).fill(value, at, at + 1))).data;
-        if (shown.includes(hex('984411')) || shown.includes(hex('7411')))
+        if (shown.includes(hex('984411')) || shown.includes(hex('7411'))) {
           leaks.push(`${at}:${value}`);
+        }
       }
     }
     expect(leaks).toEqual([]);

@@ -121,7 +121,6 @@ describe('3.5.2.1.5 case A at the destination exchange', () => {
     expect(stateOf(node)).toBe('waitForREVCallingReqSetupConfirmation');
     expect(act(() => alertCall(node.call))).toEqual(['ACM']);
     expect(decideRev(node.call, true)).toBe(true);
-    expect(decideRev(node.call, false)).toBe(false);
     expect(wait(60_000)).toEqual([]);
     expect(act(() => answerCall(node.call))).toEqual(['ANM result']);
   });
@@ -131,8 +130,8 @@ describe('3.5.2.1.5 case A at the destination exchange', () => {
     expect(act(() => answerCall(node.call))).toEqual(['CON result']);
   });
 
-  test('i) the user rejects it', () => {
-    const { node, act } = asking();
+  test.for([ASKS, ACCEPTS])('i) the user rejects it, whatever the table says (%s)', (called) => {
+    const { node, act } = asking(called);
     expect(act(() => decideRev(node.call, false))).toEqual(['REL 29 rejectedByUser']);
   });
 
@@ -199,7 +198,8 @@ describe('3.5.2.1.5 case A at the destination exchange', () => {
     network.run(150);
     releaseCall(call);
     network.run(1000);
-    for (const node of [a, b])
+    for (const node of [a, b]) {
       expect(node.records).toMatchObject([{ answeredAt: null, charges: [] }]);
+    }
   });
 });

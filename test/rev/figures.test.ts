@@ -153,11 +153,13 @@ describe('Q.736 3.8', () => {
     const call = a.place(number, { rev: revCase === 'A' });
     network.run(80_500);
     if (revCase === 'B-calling') requestRev(call, 'rest');
-    if (revCase === 'B-called' || revCase === 'C')
+    if (revCase === 'B-called' || revCase === 'C') {
       requestRev(b.call, revCase === 'C' ? 'entire' : 'rest');
+    }
     network.run(39_500);
-    for (const node of [a, b])
+    for (const node of [a, b]) {
       expect(node.call.view()).toMatchObject({ rev: { state: 'activeReverseCharging' } });
+    }
     releaseCall(call);
     network.run();
 

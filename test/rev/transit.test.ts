@@ -16,8 +16,9 @@ function play(nodes: ReturnType<typeof chain>, revCase: string) {
   const call = a.place(revCase === 'D' ? CASE_D : ACCEPTS, { rev: revCase === 'A' });
   network.run(1000);
   if (revCase === 'B-calling') requestRev(call, 'rest');
-  if (revCase === 'B-called' || revCase === 'C')
+  if (revCase === 'B-called' || revCase === 'C') {
     requestRev(b.call, revCase === 'C' ? 'entire' : 'rest');
+  }
   network.run(1000);
   releaseCall(call);
   network.run();

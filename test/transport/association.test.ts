@@ -213,8 +213,9 @@ describe('bad input', () => {
 
   test('a message that never ends aborts the association', () => {
     const { server, inject, data } = withInjector();
-    for (const offset of [0, 1])
+    for (const offset of [0, 1]) {
       inject([data(offset, Buffer.alloc(40_000), { B: 1 - offset, E: 0 })]);
+    }
     expect(server.downs[0].reason).toBe('a message is longer than 65536 octets');
   });
 

@@ -101,8 +101,9 @@ export class Monitor {
 
   see(transfer: Transfer, utcMs: number): void {
     const { opc, dpc, ni, data } = transfer;
-    if (opc >= POINT_CODES || dpc >= POINT_CODES || ni > 3)
+    if (opc >= POINT_CODES || dpc >= POINT_CODES || ni > 3) {
       return this.tally.skip('malformed M3UA');
+    }
     if (utcMs < this.latestMs - CLOCK_JITTER_MS) this.clockSteps++;
     this.latestMs = utcMs;
     try {

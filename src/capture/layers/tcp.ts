@@ -57,8 +57,9 @@ export class Tcp {
     const opening = (flags & Flag.syn) !== 0;
     const sequence = (data.readInt32BE(start + 4) + Number(opening)) | 0;
     if (frame.cut) this.tally.broken(frame, 'TCP');
-    if (frame.start < end)
+    if (frame.start < end) {
       return this.receive(this.flowFor(frame, sequence, opening), sequence, frame);
+    }
     if (opening) this.flowFor(frame, sequence, opening);
     if (!frame.cut) this.tally.skip('TCP without data');
   }

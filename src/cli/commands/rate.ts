@@ -53,8 +53,9 @@ function duration(text: string): number {
 function moment(text: string): number {
   const day = /^(\d{4}-\d\d-\d\d)[T ]\d\d:\d\d(:[\d.]+)?(Z|[+-]\d\d:?\d\d)$/.exec(text)?.[1] ?? '';
   // Date.parse would take 30 February for a day in March.
-  if (new Date(day).toJSON()?.startsWith(day) && !Number.isNaN(Date.parse(text)))
+  if (new Date(day).toJSON()?.startsWith(day) && !Number.isNaN(Date.parse(text))) {
     return Date.parse(text);
+  }
   throw new RangeError('must be a date and a time with its offset, such as 2026-01-05T10:00Z');
 }
 

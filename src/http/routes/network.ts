@@ -78,8 +78,9 @@ export function registerLinkRoutes(app: App, links: Links): void {
     };
     app.post(`/v1/links/:name/${action}`, { schema }, ({ params: { name } }, reply) => {
       const link = links.control(name, action) && links.describe().find((it) => it.name === name);
-      if (!link)
+      if (!link) {
         throw new HttpError(404, 'unknownLink', 'no link has this name', { field: 'name' });
+      }
 
       reply.code(202);
       return link;

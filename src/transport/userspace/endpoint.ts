@@ -77,9 +77,9 @@ export class SctpEndpoint {
     const existing = this.find(({ path }) => path.key === from.key);
     const [first] = packet.chunks;
     if (first?.chunkType === 'init') this.onInit(packet, first, from, existing);
-    else if (first?.chunkType === 'cookie_echo')
+    else if (first?.chunkType === 'cookie_echo') {
       this.onCookie(packet, first.cookie, from, existing);
-    else if (!existing) this.onOutOfTheBlue(packet, from);
+    } else if (!existing) this.onOutOfTheBlue(packet, from);
   }
 
   private onInit(

@@ -62,8 +62,9 @@ export function run(input: Buffer) {
 
   const sccp = unlessRefused(() => decodeSccp(input));
   // A segment's place is read, but never sent.
-  if (sccp)
+  if (sccp) {
     deepStrictEqual({ ...decodeSccp(encodeSccp(sccp)), segment: 0 }, { ...sccp, segment: 0 });
+  }
 
   const tcap = unlessRefused(() => decodeTcap(sccp?.data ?? input));
   if (!tcap) return;

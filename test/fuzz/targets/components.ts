@@ -16,8 +16,9 @@ function checkRev(component) {
   const operation = operationOf(component.operation);
   if (operation && component.type === 'invoke') {
     const argument = readArgument(operation, component);
-    if (argument)
+    if (argument) {
       deepStrictEqual(readArgument(operation, invoke(1, operation, argument)), argument);
+    }
   } else if (operation) {
     const result = readResult(operation, component);
     // Minutes and seconds above 59 are read as they stand, and written in the usual form.

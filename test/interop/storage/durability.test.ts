@@ -79,8 +79,9 @@ test('with the database stopped and the stream’s leader killed, calls go on an
     daemon.metric(`revgate_export_${name}`, exporter);
   const finish = keepBusy(peer);
   await eventually(async () => {
-    for (const exporter of ['postgres', 'nats'])
+    for (const exporter of ['postgres', 'nats']) {
       expect(await metric('records_total', exporter)).toBeGreaterThan(0);
+    }
   });
 
   const { cluster, config: stream } = await nats.info();

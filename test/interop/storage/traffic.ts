@@ -42,8 +42,9 @@ export function startMediator() {
   mkdirSync(directory);
   const collect = () => {
     for (const name of readdirSync(directory).filter((it) => !it.startsWith('.'))) {
-      for (const record of jsonLines(readFileSync(join(directory, name), 'utf8')))
+      for (const record of jsonLines(readFileSync(join(directory, name), 'utf8'))) {
         records.push(record);
+      }
       rmSync(join(directory, name));
     }
     return records;
@@ -90,8 +91,9 @@ function faultOf(call: PeerCall, records: CallRecord[]) {
   if (call.rev === 'A' && !call.revConfirmedAt) return 'case A was not granted';
   if (call.rev !== 'A' && !call.revAsked && last?.payer !== 'calling') return 'wrong payer';
   // The daemon answers before the peer hears of it, and releases after the peer does.
-  if (record.durationMs! < call.releaseSentAt! - call.answeredAt - ROUNDING_MS)
+  if (record.durationMs! < call.releaseSentAt! - call.answeredAt - ROUNDING_MS) {
     return 'billed short';
+  }
   return undefined;
 }
 

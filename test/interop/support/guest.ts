@@ -46,9 +46,10 @@ class GuestProgram extends Program {
 
   async kill(signal: NodeJS.Signals = 'SIGKILL') {
     const pid = this.pid();
-    if (pid)
+    if (pid) {
       await new GuestProgram(this.shellPort, ['busybox', 'kill', '-s', signal.slice(3), pid])
         .exited;
+    }
     return this.exited;
   }
 }
