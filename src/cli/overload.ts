@@ -6,8 +6,10 @@ const MAX_BACKLOG = 50_000;
 const FULL_TURN = 1000;
 /** So long a run of full turns is overload, and not a burst or a cold start. */
 const PATIENCE_MS = 1500;
-/** In overload, each turn takes new calls for this long. */
-const TURN_MS = 50;
+/** In overload, each turn takes this many new calls. */
+const QUOTA = 100;
+/** How long the shedding goes on once the turns are no longer full. */
+const RECOVERY_MS = 200;
 
 /**
  * Says, as each new call asks, whether the node is behind. Messages that wait in the sockets are
@@ -25,7 +27,7 @@ export function overloadDetector(
   const endTurn = (): void => {
     ended = now();
     const change = calls > FULL_TURN ? ended - began : began - ended;
-    behindMs = Math.min(2 * PATIENCE_MS, behindMs + change);
+    behindMs = Math.min(PATIENCE_MS + RECOVERY_MS, behindMs + change);
     calls = 0;
   };
   return () => {
@@ -35,8 +37,7 @@ export function overloadDetector(
       setImmediate(endTurn);
     }
     if (journal.backlog > MAX_BACKLOG) return true;
-    if (calls <= FULL_TURN) return false;
-    const turnMs = now() - began;
-    return turnMs > TURN_MS && behindMs + turnMs > PATIENCE_MS;
+    if (calls <= QUOTA) return false;
+    return behindMs + (calls > FULL_TURN ? now() - began : 0) > PATIENCE_MS;
   };
 }

@@ -22,8 +22,8 @@ test('a burst is served, a lasting flood is shed, and a pause ends that', async 
   const { state, turn } = node();
   const refused: number[] = [];
   for (let count = 0; count < 6; count++) refused.push(await turn(5000));
-  expect([refused[0], refused[1], refused[5]]).toEqual([0, 0, 4000]);
-  expect(await turn(1000)).toBe(0);
+  expect([refused[0], refused[1], refused[5]]).toEqual([0, 0, 4900]);
+  expect(await turn(100)).toBe(0);
   state.now += 3000;
   expect(await turn(5000)).toBe(0);
 });

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { loadConfig } from '../../config/config.js';
 import { createLogger } from '../../log/logger.js';
@@ -5,6 +6,8 @@ import { Daemon } from '../daemon.js';
 import { stopSignal, surviveFaults } from '../lifetime.js';
 
 async function run({ config: file }: { config: string }): Promise<void> {
+  // Left alone, V8 lets the heap grow to four times what is live between collections.
+  setFlagsFromString('--heap-growing-percent=100');
   const config = loadConfig(file);
   const log = createLogger(config.log.level);
   const stopped = stopSignal();
