@@ -8,6 +8,10 @@ import type { Writer } from './writer.js';
 
 const TICK_MS = 1000;
 const RETRY_MS = 250;
+/** Under load, commits any closer than this spend more on syncing than on calls. */
+const SPACING_MS = 3;
+/** A group of this many writes shows that there is such a load. */
+const BUSY_WRITES = 8;
 /** A disk that takes this long over one commit counts as failing. */
 const STALL_MS = 5000;
 
@@ -42,6 +46,7 @@ export class GroupJournal implements Journal {
   private flight: Flight | undefined;
   private lastBatch: number;
   private scheduled = false;
+  private dueAt = -Infinity;
   private hasCalls = false;
   private hasRoom: boolean;
   private failure: string | undefined;
@@ -125,12 +130,18 @@ export class GroupJournal implements Journal {
   private schedule(): void {
     if (this.scheduled || this.flight) return;
     this.scheduled = true;
-    setImmediate(() => {
+    const seal = (): void => {
       this.scheduled = false;
       if (this.flight || this.stopped) return;
       if (this.draft.writes > 0) this.commit();
       else this.run(this.draft.actions.splice(0));
-    });
+    };
+    if (this.untilDue > 0) this.options.clock.after(this.untilDue, seal);
+    else setImmediate(seal);
+  }
+
+  private get untilDue(): number {
+    return this.dueAt - this.options.clock.now();
   }
 
   private tick(): void {
@@ -152,6 +163,7 @@ export class GroupJournal implements Journal {
       log.error({ err }, 'a value could not be serialised for the store');
     });
     this.flight = { batch, writes: draft.writes, actions: draft.actions, since: clock.now() };
+    if (draft.writes >= BUSY_WRITES) this.dueAt = this.flight.since + SPACING_MS;
     this.send(this.flight);
   }
 
@@ -173,7 +185,8 @@ export class GroupJournal implements Journal {
     this.flight = undefined;
     this.hasCalls = outcome.hasCalls;
     // The next batch leaves first, so that the disk works while the actions run.
-    if (this.draft.writes > 0) this.commit();
+    if (this.draft.writes > 0 && this.untilDue <= 0) this.commit();
+    else if (this.draft.writes > 0) this.schedule();
     this.run(flight.actions);
   }
 

@@ -166,3 +166,16 @@ test('close gives up on a failing disk, says so, and leaves no timer', async () 
   );
   expect(clock.running).toBe(0);
 });
+
+test('after a large group, the next one gathers for 3 ms', async () => {
+  const { journal, clock, batches, answer } = setUp();
+  for (let call = 0; call < 8; call++) journal.saveCall(`${call}`, () => call);
+  await nextTurn();
+  journal.saveCall('late', () => 0);
+  clock.advance(1);
+  answer();
+  clock.advance(1);
+  expect(batches).toHaveLength(1);
+  clock.advance(1);
+  expect(batches[1]).toMatchObject({ calls: { ids: ['late'] } });
+});
