@@ -44,7 +44,9 @@ async function createApp(options: HttpOptions): Promise<App> {
   const { settings, exchange, cards, signalling, records, registry, log } = options;
   const app = createServer(settings, log);
   const metrics = httpMetrics(registry, () => hub.size);
-  const hub: EventHub = new EventHub(new EventLog(settings.eventBuffer, Date.now), () => {
+  const events = new EventLog(settings.eventBuffer, Date.now);
+  events.wanted = exchange.settings.access.mode === 'api';
+  const hub: EventHub = new EventHub(events, () => {
     metrics.readerDropped();
     log.warn('a reader of events was too slow, and has been dropped');
   });

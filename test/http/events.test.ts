@@ -107,3 +107,14 @@ test('a quiet stream gets keep-alives, and one that has stalled is closed', asyn
   expect(heard.match(/^: keep-alive$/gm)).toHaveLength(2);
   expect(hub.size).toBe(1);
 });
+
+test('few events are held until they are wanted, and then as many as there is room for', () => {
+  const log = new EventLog(4096, Date.now);
+  const heldAfter = (count: number) => {
+    for (let n = 1; n <= count; n++) log.add({ type: 't', callId: `${n}` });
+    return [log.newest - log.forgotten, log.frame(log.forgotten + 1).match(/"callId":"(\d+)"/)![1]];
+  };
+  expect(heldAfter(5000)).toEqual([1024, '3977']);
+  log.wanted = true;
+  expect(heldAfter(5000)).toEqual([4096, '905']);
+});

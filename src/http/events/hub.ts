@@ -32,6 +32,7 @@ export class EventHub {
 
   /** `seen` is the client's Last-Event-ID. */
   attach(sink: Writable, seen: number | undefined): void {
+    this.log.wanted = true;
     const reader = new Reader(this.log, sink, seen);
     this.readers.add(reader);
     sink.on('drain', () => this.schedule());

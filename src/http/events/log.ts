@@ -1,5 +1,8 @@
 import type { AccessEvent } from '../../exchange/service.js';
 
+/** While nobody is likely to read, so few are held that they die young, which spares the collector. */
+const UNWANTED_CAPACITY = 1024;
+
 /**
  * The latest events, by id. Adding one stores a reference; each reader formats what it reads.
  *
@@ -9,9 +12,12 @@ import type { AccessEvent } from '../../exchange/service.js';
 export class EventLog {
   /** The id before this process's first. */
   readonly origin: number;
-  private readonly events: AccessEvent[] = [];
+  /** A client has come, or is sure to. */
+  wanted = false;
+  private readonly events: (AccessEvent | undefined)[] = [];
   private readonly times: Float64Array;
   private count = 0;
+  private discarded = 0;
 
   constructor(
     private readonly capacity: number,
@@ -27,10 +33,13 @@ export class EventLog {
 
   /** The id of the last event that is no longer held. */
   get forgotten(): number {
-    return Math.max(this.origin, this.newest - this.capacity);
+    return this.origin + this.discarded;
   }
 
   add(event: AccessEvent): void {
+    const room = this.wanted ? this.capacity : Math.min(this.capacity, UNWANTED_CAPACITY);
+    if (this.count - this.discarded >= room)
+      this.events[this.discarded++ % this.capacity] = undefined;
     const slot = this.count++ % this.capacity;
     this.events[slot] = event;
     this.times[slot] = this.utc();
