@@ -89,7 +89,8 @@ async function relayRate({ folder, scaled }, { command, facing }) {
     }).completed();
   const answerer = load(ANSWERER, { answer: true });
   await answerer.until(() => answerer.stderr.includes('calls/s'));
-  await call(5000);
+  // At the guest's pace, the compiler takes this long to see enough calls.
+  await call(30_000);
   const { messagesPerSecond } = await call(10_000);
   await answerer.release();
   await guest.kill('SIGKILL');

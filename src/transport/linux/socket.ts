@@ -9,8 +9,8 @@ export const SOCK_RAW = 3;
 export const IPPROTO_SCTP = 132;
 export const SOL_SOCKET = 1;
 export const INT = new Struct({ value: 'int' });
-/** So that one busy socket cannot starve timers and other links. */
-export const READS_PER_TURN = 64;
+/** So that one busy socket cannot starve timers and other links, yet a long queue shows as one. */
+export const READS_PER_TURN = 4096;
 
 const NONBLOCK_AND_CLOEXEC = 0o4000 | 0o2000000;
 const MSG_NOSIGNAL = 0x4000;
