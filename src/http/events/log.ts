@@ -38,8 +38,9 @@ export class EventLog {
 
   add(event: AccessEvent): void {
     const room = this.wanted ? this.capacity : Math.min(this.capacity, UNWANTED_CAPACITY);
-    if (this.count - this.discarded >= room)
+    if (this.count - this.discarded >= room) {
       this.events[this.discarded++ % this.capacity] = undefined;
+    }
     const slot = this.count++ % this.capacity;
     this.events[slot] = event;
     this.times[slot] = this.utc();
