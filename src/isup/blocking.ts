@@ -13,7 +13,8 @@ const TYPE_BITS = 0x03;
 
 const ACKNOWLEDGES = { BLA: 'BLO', UBA: 'UBL', CGBA: 'CGB', CGUA: 'CGU' } as const;
 
-interface Procedure {
+/** A supervision message that awaits its acknowledgement, and the circuits that it covers. */
+export interface Procedure {
   readonly circuits: readonly Circuit[];
   readonly repeater: Repeater;
 }

@@ -1,20 +1,15 @@
 import { DecodeError } from '../errors.js';
-import type { Blocking } from './blocking.js';
+import type { Blocking, Procedure } from './blocking.js';
 import type { Circuit } from './circuit.js';
 import type { Context } from './context.js';
 import { message, type Message } from './message.js';
 import { groupsOf, MAX_GROUP, rangeAndStatus, rangeOnly, spanOf, statusOf } from './range.js';
 import { Repeater } from './repeater.js';
 
-interface GroupReset {
-  readonly circuits: readonly Circuit[];
-  readonly repeater: Repeater;
-}
-
 /** Reset of circuits and circuit groups (Q.764 2.9.3). */
 export class Reset {
   /** Each unacknowledged GRS, by its CIC. */
-  private readonly running = new Map<number, GroupReset>();
+  private readonly running = new Map<number, Procedure>();
 
   constructor(
     private readonly context: Context,

@@ -1,4 +1,5 @@
 import type { Clock } from '../../clock/clock.js';
+import { decodeCic } from '../../isup/codec.js';
 import type { SignallingRoute, Transfer } from '../../mtp/transfer.js';
 
 const SLOTS = 32_768;
@@ -6,7 +7,7 @@ const SLOTS = 32_768;
 const SLOT_OCTETS = 272;
 /** After the CIC (Q.763 1.2, 1.3). */
 const TYPE_AT = 2;
-const CIC_BITS = 0x0fff;
+const CICS = 4096;
 const IAM = 0x01;
 const RLC = 0x10;
 /** How far a call's `seizedAt` may be from the moment that its IAM was noted. */
@@ -72,7 +73,7 @@ export class RecentMessages {
     const found: SeenMessage[] = [];
     const circuits = new Set<number>();
     for (const slot of this.slots()) {
-      const circuit = (this.peers[slot] ?? 0) * (CIC_BITS + 1) + (this.cics[slot] ?? 0);
+      const circuit = (this.peers[slot] ?? 0) * CICS + (this.cics[slot] ?? 0);
       const type = this.typeAt(slot);
       if (slot === arrival || this.callIds[slot] === id) circuits.add(circuit);
       else if (type === IAM) circuits.delete(circuit);
@@ -86,7 +87,7 @@ export class RecentMessages {
   private note(peer: number, data: Buffer, sent: boolean): void {
     if (data.length <= TYPE_AT) return;
     const slot = this.count++ % SLOTS;
-    const cic = data.readUInt16LE(0) & CIC_BITS;
+    const cic = decodeCic(data);
     const kept = data.length > SLOT_OCTETS ? data.subarray(0, SLOT_OCTETS) : data;
     this.octets.set(kept, slot * SLOT_OCTETS);
     this.lengths[slot] = kept.length;
