@@ -146,7 +146,7 @@ export class Daemon {
         ),
       newId: callIds(),
       tariffOf: (called) => tables.tariffs.find(called),
-      overloaded: overloadDetector(journal),
+      overloaded: overloadDetector(journal, signalling.intake, clock),
     });
   }
 

@@ -1,43 +1,34 @@
 import type { Journal } from '../charging/journal.js';
+import type { Clock } from '../clock/clock.js';
+import type { Intake } from '../transport/intake.js';
 
 /** Writes that may wait for the disk before new calls are refused. */
 const MAX_BACKLOG = 50_000;
-/** A turn of the event loop that is offered more calls than this has found a queue. */
-const FULL_TURN = 1000;
-/** So long a run of full turns is overload, and not a burst or a cold start. */
+/** Messages that may wait to be handled. */
+const LONG_QUEUE = 2000;
+/** A queue that stays long for this time is overload, and not a burst or a cold start. */
 const PATIENCE_MS = 1500;
-/** In overload, each turn takes this many new calls. */
-const QUOTA = 100;
-/** How long the shedding goes on once the turns are no longer full. */
+/** The overload is over once the queue has stayed short for this time. */
 const RECOVERY_MS = 200;
 
 /**
- * Says, as each new call asks, whether the node is behind. Messages that wait in the sockets are
- * all read in one turn, so turn after turn full of calls means a queue that is not going down.
- * Refusing is cheap, which empties the queue and lets the releases in it be served.
+ * Says, as each new call asks, whether the node is behind. Refusing is cheap, so in overload the
+ * queue stays about as long as is allowed, and the releases in it wait no longer than that.
  */
 export function overloadDetector(
   journal: Pick<Journal, 'backlog'>,
-  now = (): number => performance.now(),
+  intake: Pick<Intake, 'waiting' | 'full'>,
+  clock: Pick<Clock, 'now'>,
 ): () => boolean {
-  let calls = 0;
-  let began = 0;
-  let ended = 0;
-  let behindMs = 0;
-  const endTurn = (): void => {
-    ended = now();
-    const change = calls > FULL_TURN ? ended - began : began - ended;
-    behindMs = Math.min(PATIENCE_MS + RECOVERY_MS, behindMs + change);
-    calls = 0;
-  };
+  let firstLongAt = -Infinity;
+  let lastLongAt = -Infinity;
   return () => {
-    if (calls++ === 0) {
-      began = now();
-      behindMs = Math.max(0, behindMs - (began - ended));
-      setImmediate(endTurn);
-    }
     if (journal.backlog > MAX_BACKLOG) return true;
-    if (calls <= QUOTA) return false;
-    return behindMs + (calls > FULL_TURN ? now() - began : 0) > PATIENCE_MS;
+    if (intake.waiting <= LONG_QUEUE) return false;
+    const now = clock.now();
+    if (now - lastLongAt > RECOVERY_MS) firstLongAt = now;
+    if (intake.full) firstLongAt = -Infinity;
+    lastLongAt = now;
+    return now - firstLongAt > PATIENCE_MS;
   };
 }

@@ -1,5 +1,5 @@
 import type { Registry } from 'prom-client';
-import type { Clock } from '../clock/clock.js';
+import type { SystemClock } from '../clock/system.js';
 import type { LinkConfig, TraceConfig } from '../config/links.js';
 import type { Logger } from '../log/logger.js';
 import { describeLink, type LinkStatus } from '../m3ua/describe.js';
@@ -13,6 +13,7 @@ import {
 } from '../metrics/m3ua.js';
 import type { SignallingRoute, Transfer } from '../mtp/transfer.js';
 import { createTransport } from '../transport/create.js';
+import { Intake } from '../transport/intake.js';
 import { formatAddress, type TransportKind } from '../transport/settings.js';
 import { openTrace, traceTap } from './link-trace.js';
 
@@ -20,7 +21,7 @@ export interface SignallingOptions {
   readonly links: readonly LinkConfig[];
   readonly pointCode: number;
   readonly networkIndicator: number;
-  readonly clock: Clock;
+  readonly clock: SystemClock;
   readonly log: Logger;
   readonly registry: Registry;
   readonly trace?: TraceConfig;
@@ -39,6 +40,7 @@ type Listener = (transfer: Transfer) => void;
 export interface Signalling {
   /** At least one link can carry traffic. */
   readonly active: boolean;
+  readonly intake: Pick<Intake, 'waiting' | 'full'>;
   route(linkNames: readonly string[], dpc: number, si: number): SignallingRoute;
   /** Hears the transfers for this node's user part `si`, or for any. What it throws is counted. */
   onTransfer(listener: Listener, si?: number): void;
@@ -61,24 +63,23 @@ export function createSignalling(options: SignallingOptions): Signalling {
   const users: { listener: Listener; si?: number }[] = [];
   const observeHandling = messagePathHistogram(registry);
   const deliver = (transfer: Transfer): boolean => {
-    const began = clock.now();
     let heard = false;
     for (const { listener, si = transfer.si } of users) {
       if (si !== transfer.si) continue;
       heard = true;
-      listener(transfer);
+      observeHandling(clock.instantly(() => listener(transfer)) / 1000);
     }
-    if (heard) observeHandling((clock.now() - began) / 1000);
     return heard;
   };
 
   const owns = (dpc: number): boolean => dpc === pointCode;
   const writer = trace ? openTrace(trace, log) : null;
+  const intake = new Intake(log);
   const links = options.links.map((config) => {
     const transport = createTransport(config.transport, log.child({ link: config.name }));
     const tap = writer && traceTap(writer, config.transport, clock, redact);
     const node = { pointCode, owns, networkIndicator, clock, log, tap, deliver };
-    return { config, link: new Link(config, transport, node) };
+    return { config, link: new Link(config, intake.paced(transport), node) };
   });
   const point = new SignallingPoint(links.map(({ link }) => link));
   registerLinkMetrics(registry, point.links);
@@ -88,6 +89,7 @@ export function createSignalling(options: SignallingOptions): Signalling {
     get active() {
       return point.active;
     },
+    intake,
     route: (linkNames, dpc, si) => point.route(linkNames, dpc, si),
     onTransfer: (listener, si) => void users.push({ listener, si }),
     start: () => point.start(),

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { performance } from 'node:perf_hooks';
 import type { Clock, Timer } from './clock.js';
 
 /** One moment on every scale, from which a later process can carry the clock on. */
@@ -41,6 +42,9 @@ class SystemTimer implements Timer {
 
 export class SystemClock implements Clock {
   private readonly offset: number;
+  /** NaN while the clock runs. */
+  private stillNow = NaN;
+  private stillUtc = NaN;
 
   /** Given an earlier process's last pulse, `now()` goes on along that process's scale. */
   constructor(previous?: Pulse) {
@@ -48,11 +52,26 @@ export class SystemClock implements Clock {
   }
 
   now(): number {
-    return this.offset + performance.now();
+    return Number.isNaN(this.stillNow) ? this.offset + performance.now() : this.stillNow;
   }
 
   utc(): number {
-    return Date.now();
+    return Number.isNaN(this.stillUtc) ? Date.now() : this.stillUtc;
+  }
+
+  /**
+   * Runs a short piece of work with the clock standing still, and says how long it took. The
+   * thirty readings that a call needs would otherwise be a twelfth of its cost.
+   */
+  instantly(work: () => void): number {
+    const began = (this.stillNow = this.now());
+    this.stillUtc = this.utc();
+    try {
+      work();
+    } finally {
+      this.stillNow = this.stillUtc = NaN;
+    }
+    return this.now() - began;
   }
 
   after(delayMs: number, action: () => void): Timer {

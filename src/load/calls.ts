@@ -4,7 +4,7 @@ import { P } from '../isup/parameters.js';
 import type { Invoke, ReturnResult } from '../rose/component.js';
 import { componentsOf, facility } from '../rose/remote-operations.js';
 import type { Circuit, Circuits, CircuitState } from './circuits.js';
-import { Fifo } from './fifo.js';
+import { Fifo } from '../fifo.js';
 import {
   ACM,
   ANM,

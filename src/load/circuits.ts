@@ -1,7 +1,7 @@
 import { encodeMessage } from '../isup/codec.js';
 import type { Message } from '../isup/message.js';
 import { ServiceIndicator, type SignallingRoute } from '../mtp/transfer.js';
-import { Fifo } from './fifo.js';
+import { Fifo } from '../fifo.js';
 import type { Script } from './messages.js';
 import type { Plan } from './plan.js';
 import type { Tally } from './tally.js';

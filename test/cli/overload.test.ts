@@ -1,35 +1,40 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { overloadDetector } from '../../src/cli/overload.js';
+import { SimulatedClock } from '../support/clock.js';
 
 function node() {
-  const state = { backlog: 0, now: 0 };
-  const overloaded = overloadDetector(state, () => state.now);
-  /** Offers calls in one turn, each that is taken costing 0.1 ms, and counts those refused. */
-  const turn = async (calls: number) => {
-    let refused = 0;
-    for (let call = 0; call < calls; call++) {
-      if (overloaded()) refused++;
-      else state.now += 0.1;
-    }
-    await nextTurn();
-    return refused;
+  const state = { backlog: 0, waiting: 0, full: false };
+  const clock = new SimulatedClock();
+  const overloaded = overloadDetector(state, state, clock);
+  /** Offers a call every 100 ms with so many messages waiting, and counts those refused. */
+  const offer = (calls: number, waiting: number) => {
+    state.waiting = waiting;
+    return Array.from({ length: calls }).filter(() => {
+      clock.advance(100);
+      return overloaded();
+    }).length;
   };
-  return { state, turn };
+  return { state, offer };
 }
 
-test('a burst is served, a lasting flood is shed, and a pause ends that', async () => {
-  const { state, turn } = node();
-  const refused: number[] = [];
-  for (let count = 0; count < 6; count++) refused.push(await turn(5000));
-  expect([refused[0], refused[1], refused[5]]).toEqual([0, 0, 4900]);
-  expect(await turn(100)).toBe(0);
-  state.now += 3000;
-  expect(await turn(5000)).toBe(0);
+test('a burst is served, a lasting queue is shed, and a pause ends that', () => {
+  const { offer } = node();
+  expect(offer(100, 2000)).toBe(0);
+  expect([offer(16, 2001), offer(4, 2001)]).toEqual([0, 4]);
+  expect([offer(1, 2000), offer(1, 2001)]).toEqual([0, 1]);
+  expect([offer(2, 0), offer(16, 30_000)]).toEqual([0, 0]);
 });
 
-test('calls are refused while too many writes wait for the disk', async () => {
-  const { state, turn } = node();
+test('a full queue is shed at once, until it is short again', () => {
+  const { state, offer } = node();
+  state.full = true;
+  expect(offer(1, 32_768)).toBe(1);
+  state.full = false;
+  expect([offer(3, 2001), offer(3, 2000)]).toEqual([3, 0]);
+});
+
+test('calls are refused while too many writes wait for the disk', () => {
+  const { state, offer } = node();
   state.backlog = 50_001;
-  expect(await turn(3)).toBe(3);
+  expect(offer(3, 0)).toBe(3);
 });

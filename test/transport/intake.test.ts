@@ -1,0 +1,70 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { Intake } from '../../src/transport/intake.js';
+import type { Association, TransportUser } from '../../src/transport/transport.js';
+import { memoryLog } from '../store/storage.js';
+
+const PEER = {} as Association;
+
+/** Messages are numbered by their stream. `react` runs as each is handled. */
+async function link(react: (stream: number) => void = () => {}) {
+  const { log, lines } = memoryLog();
+  const intake = new Intake(log);
+  const heard: (number | string)[] = [];
+  let wire!: TransportUser;
+  const transport = intake.paced({ start: async (user) => void (wire = user), async stop() {} });
+  await transport.start({
+    up: () => heard.push('up'),
+    down: () => heard.push('down'),
+    congestion: () => heard.push('congestion'),
+    message(_, stream) {
+      react(stream!);
+      heard.push(stream!);
+    },
+  });
+  const send = (count: number, message = Buffer.alloc(8)) => {
+    for (let index = 0; index < count; index++) wire.message(PEER, index, message);
+  };
+  return { intake, transport, wire, heard, send, lines };
+}
+
+const upTo = (count: number) => Array.from({ length: count }, (_, index) => index);
+
+test('a turn takes one portion, and the rest follows in order, with the loss of the peer last', async () => {
+  const { intake, wire, heard, send } = await link();
+  send(200);
+  wire.down(PEER, 'gone', 0);
+  wire.up(PEER);
+  expect([heard, intake.waiting]).toEqual([upTo(64), 138]);
+  await nextTurn();
+  await nextTurn();
+  expect(heard).toEqual(upTo(128));
+  while (intake.waiting > 0) await nextTurn();
+  expect(heard).toEqual([...upTo(200), 'down', 'up']);
+});
+
+test.each([
+  { count: 40_000, size: 8, held: 32_768 },
+  { count: 1000, size: 1 << 16, held: 128 },
+])('no more than $held messages of $size octets wait, and none is lost', async (flood) => {
+  const { intake, transport, heard, send } = await link();
+  send(flood.count, Buffer.alloc(flood.size));
+  expect([intake.waiting, intake.full]).toEqual([flood.held, true]);
+  await transport.stop();
+  expect([heard, intake.full]).toEqual([upTo(flood.count), false]);
+});
+
+test('what a handler causes waits until it has returned', async () => {
+  const { wire, heard, send } = await link(() => wire.down(PEER, 'aborted', 0));
+  send(1);
+  await nextTurn();
+  expect(heard).toEqual([0, 'down']);
+});
+
+test('a fault in a waiting message is logged, and costs the others nothing', async () => {
+  const { intake, heard, send, lines } = await link((stream) => stream === 70 && JSON.parse('{'));
+  send(100);
+  while (intake.waiting > 0) await nextTurn();
+  expect(heard).toEqual(upTo(100).filter((stream) => stream !== 70));
+  expect(lines).toMatchObject([{ level: 'error' }]);
+});
