@@ -1,10 +1,11 @@
 import type { CallRecord } from '../charging/record.js';
 import type { Pulse } from '../clock/system.js';
+import type { JsonLines } from '../json-lines.js';
 
-/** JSON texts by call id, as two lists: flat strings cross to another thread cheaply. */
+/** A line of JSON for each call id, all in one block, which crosses to another thread cheaply. */
 export interface Rows {
-  readonly ids: string[];
-  readonly texts: string[];
+  readonly ids: readonly string[];
+  readonly lines: Uint8Array;
 }
 
 /** Records up to `seq` may go, if they were stored before `storedBefore`. */
@@ -41,16 +42,17 @@ export class Draft {
   }
 
   /** A value that cannot be serialised goes to `onFault`, and costs the others nothing. */
-  seal(number: number, pulse: Pulse, onFault: (error: unknown) => void): Batch {
-    const calls: Rows = { ids: [], texts: [] };
-    for (const [id, snapshot] of this.calls) {
+  seal(number: number, pulse: Pulse, json: JsonLines, onFault: (error: unknown) => void): Batch {
+    const ids: string[] = [];
+    this.calls.forEach((snapshot, id) => {
       try {
-        calls.texts.push(JSON.stringify(snapshot() ?? null));
-        calls.ids.push(id);
+        json.add(snapshot());
+        ids.push(id);
       } catch (error) {
         onFault(error);
       }
-    }
+    });
+    const calls = { ids, lines: json.take() };
     const kept: Batch['kept'][number][] = [];
     for (const [space, key, value] of this.kept.values()) {
       try {
@@ -59,10 +61,8 @@ export class Draft {
         onFault(error);
       }
     }
-    const records = {
-      ids: this.records.map((record) => record.id),
-      texts: this.records.map((record) => JSON.stringify(record)),
-    };
+    for (const record of this.records) json.add(record);
+    const records = { ids: this.records.map(({ id }) => id), lines: json.take() };
     return { number, pulse, calls, records, kept, expiry: this.expiry };
   }
 }

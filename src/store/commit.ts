@@ -1,18 +1,46 @@
-import type { Batch } from './batch.js';
+import type { Statement } from 'better-sqlite3';
+import type { Batch, Rows } from './batch.js';
 import type { Connection } from './database.js';
 
 /** Retention shares its commits with calls, so it takes only so many records in each. */
 const EXPIRED_PER_COMMIT = 1000;
 
-/** Gives a function that applies a batch at most once, and says whether any call is left saved. */
+/** Starting a statement costs as much as a row, so each takes this many where there are enough. */
+const ROWS_PER_STATEMENT = 16;
+const NEWLINE = 0x0a;
+
+/** Gives a function that inserts each line of JSON, after the column that `firstOf` gives. */
+function prepareInsert(
+  db: Connection,
+  insert: string,
+): (rows: Rows, firstOf: (id: string) => string | number) => void {
+  const prepare = (rows: number): Statement =>
+    db.prepare(`${insert} VALUES ${Array(rows).fill('(?, CAST(? AS TEXT))').join()}`);
+  const [one, many] = [prepare(1), prepare(ROWS_PER_STATEMENT)];
+  return ({ ids, lines }, firstOf) => {
+    const octets = Buffer.from(lines.buffer, lines.byteOffset, lines.length);
+    const inFullStatements = ids.length - (ids.length % ROWS_PER_STATEMENT);
+    let values: unknown[] = [];
+    let start = 0;
+    ids.forEach((id, index) => {
+      const end = octets.indexOf(NEWLINE, start);
+      values.push(firstOf(id), lines.subarray(start, end));
+      start = end + 1;
+      if (index < inFullStatements && (index + 1) % ROWS_PER_STATEMENT !== 0) return;
+      (index < inFullStatements ? many : one).run(...values);
+      values = [];
+    });
+  };
+}
+
+/** Gives a function that applies a batch once and in its turn, and says whether any call is left saved. */
 export function prepareCommit(db: Connection): (batch: Batch) => boolean {
-  const advance = db.prepare(
-    'UPDATE state SET batch = @number, pulse = @pulse WHERE batch < @number',
-  );
-  const saveCall = db.prepare('REPLACE INTO calls VALUES (?, ?)');
+  const lastBatch = db.prepare<[], number>('SELECT batch FROM state').pluck();
+  const advance = db.prepare('UPDATE state SET batch = ?, pulse = ?');
+  const saveCalls = prepareInsert(db, 'REPLACE INTO calls');
   const forgetCall = db.prepare('DELETE FROM calls WHERE id = ?');
   const anyCall = db.prepare('SELECT EXISTS (SELECT 1 FROM calls)').pluck();
-  const addRecord = db.prepare('INSERT INTO records (stored_at, record) VALUES (?, ?)');
+  const addRecords = prepareInsert(db, 'INSERT INTO records (stored_at, record)');
   const keep = db.prepare('REPLACE INTO kept VALUES (?, ?, ?)');
   const discard = db.prepare('DELETE FROM kept WHERE space = ? AND key = ?');
   const expire = db.prepare(`
@@ -20,12 +48,11 @@ export function prepareCommit(db: Connection): (batch: Batch) => boolean {
     WHERE seq <= min(@seq, (SELECT min(seq) FROM records) + ${EXPIRED_PER_COMMIT - 1})
       AND stored_at < @storedBefore`);
 
-  function apply({ pulse, calls, records, kept, expiry }: Batch): void {
-    records.ids.forEach((id, index) => {
-      forgetCall.run(id);
-      addRecord.run(pulse.utc, records.texts[index]);
-    });
-    calls.ids.forEach((id, index) => saveCall.run(id, calls.texts[index]));
+  function apply({ number, pulse, calls, records, kept, expiry }: Batch): void {
+    advance.run(number, JSON.stringify(pulse));
+    for (const id of records.ids) forgetCall.run(id);
+    addRecords(records, () => pulse.utc);
+    saveCalls(calls, (id) => id);
     for (const [space, key, json] of kept) {
       if (json === undefined) discard.run(space, key);
       else keep.run(space, key, json);
@@ -33,9 +60,11 @@ export function prepareCommit(db: Connection): (batch: Batch) => boolean {
     if (expiry) expire.run(expiry);
   }
 
-  return db.transaction((batch: Batch) => {
-    const { changes } = advance.run({ number: batch.number, pulse: JSON.stringify(batch.pulse) });
-    if (changes > 0) apply(batch);
+  const transaction = db.transaction((batch: Batch) => {
+    const next = (lastBatch.get() ?? 0) + 1;
+    if (batch.number > next) throw new Error(`batch ${batch.number} came before batch ${next}`);
+    if (batch.number === next) apply(batch);
     return anyCall.get() === 1;
   });
+  return (batch) => transaction.immediate(batch);
 }

@@ -2,6 +2,7 @@ import type { Journal } from '../charging/journal.js';
 import type { CallRecord } from '../charging/record.js';
 import type { Clock, Timer } from '../clock/clock.js';
 import type { Pulse } from '../clock/system.js';
+import { JsonLines } from '../json-lines.js';
 import type { Logger } from '../log/logger.js';
 import { Draft, type Batch, type Expiry, type Outcome } from './batch.js';
 import type { Writer } from './writer.js';
@@ -12,6 +13,10 @@ const RETRY_MS = 250;
 const SPACING_MS = 3;
 /** A group of this many writes shows that there is such a load. */
 const BUSY_WRITES = 8;
+/** So many writes are worth a commit at once, even if it has to queue behind another. */
+const FULL_WRITES = 128;
+/** With one batch more than it is syncing, the writer never waits for this thread. */
+const MAX_FLIGHTS = 2;
 /** A disk that takes this long over one commit counts as failing. */
 const STALL_MS = 5000;
 
@@ -43,9 +48,12 @@ interface Flight {
 /** Group commit: while one batch is being synced, the next one gathers. */
 export class GroupJournal implements Journal {
   private draft = new Draft();
-  private flight: Flight | undefined;
+  private readonly json = new JsonLines();
+  /** Oldest first. */
+  private readonly flights: Flight[] = [];
   private lastBatch: number;
   private scheduled = false;
+  private spacing: Timer | undefined;
   private dueAt = -Infinity;
   private hasCalls = false;
   private hasRoom: boolean;
@@ -65,7 +73,7 @@ export class GroupJournal implements Journal {
   }
 
   get backlog(): number {
-    return this.draft.writes + (this.flight?.writes ?? 0);
+    return this.flights.reduce((sum, { writes }) => sum + writes, this.draft.writes);
   }
 
   saveCall(id: string, snapshot: () => unknown): void {
@@ -90,8 +98,9 @@ export class GroupJournal implements Journal {
   }
 
   afterCommit(action: () => void): void {
-    if (this.flight && this.draft.writes === 0) {
-      this.flight.actions.push(action);
+    const newest = this.draft.writes === 0 ? this.flights.at(-1) : undefined;
+    if (newest) {
+      newest.actions.push(action);
     } else {
       this.draft.actions.push(action);
       this.schedule();
@@ -120,6 +129,7 @@ export class GroupJournal implements Journal {
     this.stopped = true;
     this.ticker.stop();
     this.retry?.stop();
+    this.spacing?.stop();
     if (this.backlog > 0) {
       const reason = this.failure ?? 'the disk did not answer';
       throw new Error(`the store could not write ${this.backlog} of its changes: ${reason}`);
@@ -128,29 +138,39 @@ export class GroupJournal implements Journal {
 
   /** Sealing between turns is what keeps the writes of one turn together. */
   private schedule(): void {
-    if (this.scheduled || this.flight) return;
+    if (this.scheduled) return;
     this.scheduled = true;
-    const seal = (): void => {
+    setImmediate(() => {
       this.scheduled = false;
-      if (this.flight || this.stopped) return;
-      if (this.draft.writes > 0) this.commit();
-      else this.run(this.draft.actions.splice(0));
-    };
-    if (this.untilDue > 0) this.options.clock.after(this.untilDue, seal);
-    else setImmediate(seal);
+      this.advance();
+    });
   }
 
-  private get untilDue(): number {
-    return this.dueAt - this.options.clock.now();
+  /** Commits the draft if its time has come. If not, a landing or a timer asks again. */
+  private advance(): void {
+    const { draft, flights, options } = this;
+    if (this.stopped) return;
+    if (draft.writes >= FULL_WRITES && flights.length < MAX_FLIGHTS && this.failure === undefined) {
+      return this.commit();
+    }
+    if (flights.length > 0) return;
+    if (draft.writes === 0) return this.run(draft.actions.splice(0));
+    const untilDue = this.dueAt - options.clock.now();
+    if (untilDue <= 0) return this.commit();
+    this.spacing ??= options.clock.after(untilDue, () => {
+      this.spacing = undefined;
+      this.advance();
+    });
   }
 
   private tick(): void {
     const { clock, hasRoom } = this.options;
+    const [oldest] = this.flights;
     this.ticker = clock.after(TICK_MS, () => this.tick());
     this.hasRoom = hasRoom();
-    if (!this.flight) {
+    if (!oldest) {
       if (this.hasCalls) this.commit();
-    } else if (this.failure === undefined && clock.now() - this.flight.since >= STALL_MS) {
+    } else if (this.failure === undefined && clock.now() - oldest.since >= STALL_MS) {
       this.fail('the disk does not answer');
     }
   }
@@ -159,12 +179,13 @@ export class GroupJournal implements Journal {
     const { draft } = this;
     const { clock, pulse, log } = this.options;
     this.draft = new Draft();
-    const batch = draft.seal(++this.lastBatch, pulse(), (err) => {
+    const batch = draft.seal(++this.lastBatch, pulse(), this.json, (err) => {
       log.error({ err }, 'a value could not be serialised for the store');
     });
-    this.flight = { batch, writes: draft.writes, actions: draft.actions, since: clock.now() };
-    if (draft.writes >= BUSY_WRITES) this.dueAt = this.flight.since + SPACING_MS;
-    this.send(this.flight);
+    const flight = { batch, writes: draft.writes, actions: draft.actions, since: clock.now() };
+    if (draft.writes >= BUSY_WRITES) this.dueAt = flight.since + SPACING_MS;
+    this.flights.push(flight);
+    this.send(flight);
   }
 
   private send(flight: Flight): void {
@@ -173,20 +194,20 @@ export class GroupJournal implements Journal {
 
   private land(flight: Flight, outcome: Outcome): void {
     const { clock, observer, log } = this.options;
-    if (this.stopped) return;
+    // One that follows a failed batch is sent again with it, whatever became of it.
+    if (this.stopped || flight !== this.flights[0]) return;
     if (!outcome.ok) {
       this.fail(outcome.reason);
-      this.retry = clock.after(RETRY_MS, () => this.send(flight));
+      this.retry = clock.after(RETRY_MS, () => this.flights.forEach((each) => this.send(each)));
       return;
     }
     if (this.failure !== undefined) log.info('the store is writing again');
     observer.committed(clock.now() - flight.since, flight.batch.records.ids.length);
     this.failure = undefined;
-    this.flight = undefined;
+    this.flights.shift();
     this.hasCalls = outcome.hasCalls;
     // The next batch leaves first, so that the disk works while the actions run.
-    if (this.draft.writes > 0 && this.untilDue <= 0) this.commit();
-    else if (this.draft.writes > 0) this.schedule();
+    if (this.draft.writes > 0) this.advance();
     this.run(flight.actions);
   }
 

@@ -13,12 +13,12 @@ function setUp() {
   const clock = new SimulatedClock();
   const { log, lines } = memoryLog();
   const batches: Batch[] = [];
-  const disk = { room: true, done: (_outcome: Outcome) => {} };
+  const disk = { room: true, waiting: [] as ((outcome: Outcome) => void)[] };
   const journal = new GroupJournal({
     writer: {
       write(batch, done) {
         batches.push(batch);
-        disk.done = done;
+        disk.waiting.push(done);
       },
     },
     lastBatch: 7,
@@ -28,7 +28,8 @@ function setUp() {
     observer: { committed() {}, failed() {} },
     log,
   });
-  const answer = (outcome: Outcome = { ok: true, hasCalls: false }) => disk.done(outcome);
+  const answer = (outcome: Outcome = { ok: true, hasCalls: false }) =>
+    disk.waiting.shift()!(outcome);
   return { journal, clock, batches, disk, answer, lines };
 }
 
@@ -47,7 +48,7 @@ test('the writes of one turn are one batch, and a call is serialised once, as it
   expect(batches).toMatchObject([
     {
       number: 8,
-      calls: { ids: ['a'], texts: ['{"state":"reversed"}'] },
+      calls: { ids: ['a'], lines: Buffer.from('{"state":"reversed"}\n') },
       records: { ids: ['b'] },
       kept: [['cards', 'k', undefined]],
     },
@@ -149,7 +150,7 @@ test('a snapshot, a value or an action that throws costs the others nothing', as
   journal.afterCommit(confirm);
   await nextTurn();
   answer();
-  expect(batches[0]).toMatchObject({ calls: { ids: ['b'], texts: ['2'] }, kept: [] });
+  expect(batches[0]).toMatchObject({ calls: { ids: ['b'], lines: Buffer.from('2\n') }, kept: [] });
   expect(confirm).toHaveBeenCalledOnce();
   expect(lines.map(({ level }) => level)).toEqual(['error', 'error', 'error']);
 });
@@ -179,3 +180,35 @@ test('after a large group, the next one gathers for 3 ms', async () => {
   clock.advance(1);
   expect(batches[1]).toMatchObject({ calls: { ids: ['late'] } });
 });
+
+/** Two full batches on their way and a third waiting, each with an action. */
+async function underLoad() {
+  const rig = setUp();
+  const confirmed: number[] = [];
+  for (const group of [1, 2, 3]) {
+    for (let call = 0; call < 128; call++) rig.journal.saveCall(`${group}-${call}`, () => call);
+    rig.journal.afterCommit(() => confirmed.push(group));
+    await nextTurn();
+  }
+  return { ...rig, confirmed, sent: () => rig.batches.map(({ number }) => number) };
+}
+
+test('a full batch queues behind one other, and each confirms only its own', async () => {
+  const { journal, answer, confirmed, sent } = await underLoad();
+  expect([sent(), journal.backlog]).toEqual([[8, 9], 384]);
+  answer();
+  expect([sent(), confirmed]).toEqual([[8, 9, 10], [1]]);
+});
+
+test.each([FULL, { ok: true, hasCalls: true } as const])(
+  'the batch behind a failed one is sent again with it, though its own answer was ok: $ok',
+  async (second) => {
+    const { journal, clock, answer, confirmed, sent } = await underLoad();
+    answer(FULL);
+    answer(second);
+    clock.advance(250);
+    expect([sent(), confirmed, journal.healthy]).toEqual([[8, 9, 8, 9], [], false]);
+    for (let count = 0; count < 3; count++) answer();
+    expect([confirmed, journal.backlog, journal.healthy]).toEqual([[1, 2, 3], 0, true]);
+  },
+);

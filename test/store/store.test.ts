@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import Database from 'better-sqlite3';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -88,6 +89,26 @@ test('a commit that fails part-way leaves nothing, and succeeds unaided later', 
   await added;
   expect([storage.ids(), [...storage.savedCalls()]]).toEqual([['a'], [1]]);
   expect(storage.journal.healthy).toBe(true);
+});
+
+test('a batch that overtakes a failed one is refused, so that neither is lost', async () => {
+  const folder = scratchFolder();
+  const storage = open(folder);
+  const db = new Database(join(folder, 'revgate.db'));
+  onTestFinished(() => void db.close());
+  db.exec("CREATE TRIGGER fault BEFORE INSERT ON calls BEGIN SELECT raise(ABORT, 'I/O'); END");
+  storage.journal.saveCall('live', () => 1);
+  await nextTurn();
+  const ids = Array.from({ length: 150 }, (_, index) => `call ${index}`);
+  const added = storage.add(ids);
+  await eventually(async () =>
+    expect(await storage.metric('revgate_store_commit_failures_total')).toBeGreaterThan(1),
+  );
+  expect(storage.ids()).toEqual([]);
+  db.exec('DROP TRIGGER fault');
+  await added;
+  expect([storage.ids(), [...storage.savedCalls()]]).toEqual([ids, [1]]);
+  expect(db.prepare('SELECT DISTINCT typeof(record) FROM records').pluck().all()).toEqual(['text']);
 });
 
 test('under minFree the store is unhealthy, and still records the calls that end', async () => {
