@@ -11,8 +11,8 @@ export interface Reversal {
 }
 
 /**
- * One call's account, which exchanges and monitors keep alike. It is plain JSON, stored with a
- * live call. Times are whole milliseconds on the keeper's monotonic scale.
+ * One call's account, which exchanges and monitors keep alike. It is stored with a live
+ * call. Times are whole milliseconds on the keeper's monotonic scale.
  */
 export interface Ledger {
   readonly id: string;

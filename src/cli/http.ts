@@ -44,7 +44,7 @@ async function createApp(options: HttpOptions): Promise<App> {
   const { settings, exchange, cards, signalling, records, registry, log } = options;
   const app = createServer(settings, log);
   const metrics = httpMetrics(registry, () => hub.size);
-  const events = new EventLog(settings.eventBuffer, Date.now);
+  const events = new EventLog(settings.eventBuffer, () => exchange.clock.utc());
   events.wanted = exchange.settings.access.mode === 'api';
   const hub: EventHub = new EventHub(events, () => {
     metrics.readerDropped();

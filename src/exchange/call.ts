@@ -18,9 +18,10 @@ import type { Tariff } from '../tariff/tariff.js';
 import type { CallHost } from './call-host.js';
 import type { CallEvent, CallState, CallView } from './events.js';
 import type { Legs } from './legs.js';
+import type { Listed } from './live-calls.js';
 import { STALL_MS } from './outbox.js';
 import { Parts } from './parts.js';
-import { savedCircuit, type SavedCall } from './saved-call.js';
+import { packCall, savedCircuit, type PackedCall, type SavedCall } from './saved-call.js';
 import {
   opposite,
   type AccessEvent,
@@ -43,13 +44,15 @@ export interface Placement {
 }
 
 /** Call control: it takes each message from one end, past the services, to the other. */
-export class Call implements CircuitUser, ServedCall {
+export class Call implements CircuitUser, ServedCall, Listed<Call> {
   readonly role: Role;
   readonly side: Side | null;
   readonly exchangeType: ExchangeType;
   readonly parts: Parts;
   state: CallState = 'setup';
   tariff: Tariff | null = null;
+  older: Call | undefined;
+  newer: Call | undefined;
   /** The last sign that the other exchange still had the call. */
   private knownUpAt = 0;
   /** A restart or an outage may have hidden its release, and nothing has been heard of it since. */
@@ -209,7 +212,7 @@ export class Call implements CircuitUser, ServedCall {
   }
 
   view(): CallView {
-    return Object.assign(viewOf(this, this.legs, this.state), this.parts.collect('describe'));
+    return this.parts.collect((part) => part.describe?.(), viewOf(this, this.legs, this.state));
   }
 
   private attempt(iam?: Message, selected?: TrunkCircuit): void {
@@ -335,8 +338,8 @@ export class Call implements CircuitUser, ServedCall {
     this.notify(event);
   }
 
-  private snapshot(tariff: string | null): SavedCall {
-    return {
+  private snapshot(tariff: string | null): PackedCall {
+    return packCall({
       ledger: this.ledger,
       role: this.role,
       side: this.side,
@@ -344,7 +347,7 @@ export class Call implements CircuitUser, ServedCall {
       outgoing: savedCircuit(this.legs.outgoing),
       tariff,
       knownUpAt: Math.round(this.knownUpAt),
-      services: this.parts.collect('snapshot'),
-    };
+      services: this.parts.collect((part) => part.snapshot?.(), {}),
+    });
   }
 }

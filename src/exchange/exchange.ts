@@ -20,6 +20,7 @@ import type { Tariff } from '../tariff/tariff.js';
 import type { CallHost, Closer } from './call-host.js';
 import { Call, type Placement } from './call.js';
 import { Legs } from './legs.js';
+import { LiveCalls } from './live-calls.js';
 import type { ExchangeMonitor } from './monitor.js';
 import { Peer } from './peer.js';
 import { DESTINATION, ORIGINATING, transit } from './placement.js';
@@ -60,7 +61,7 @@ export class Exchange implements CallHost, TrunkUser {
   readonly journal: Journal;
   readonly monitor: ExchangeMonitor;
   readonly services: readonly Service[];
-  readonly calls = new Map<string, Call>();
+  readonly calls = new LiveCalls<Call>();
   readonly trunks = new Map<string, Trunk>();
   private readonly peers = new Map<number, Peer>();
   readonly routes: Routes;
@@ -90,9 +91,8 @@ export class Exchange implements CallHost, TrunkUser {
   /** Takes no more calls, and clears those in set-up. Answered ones are on disk for the next run. */
   stop(): void {
     this.stopping = true;
-    for (const call of this.calls.values()) {
-      if (!call.answered) call.release(Cause.temporaryFailure);
-    }
+    const inSetUp = [...this.calls.values()].filter(({ answered }) => !answered);
+    for (const call of inSetUp) call.release(Cause.temporaryFailure);
   }
 
   /** A listener must not throw, nor act on a call before the current turn is over. */
@@ -154,10 +154,11 @@ export class Exchange implements CallHost, TrunkUser {
     this.close(this.openIncoming(circuit, attempt), { ...keeper, tariff: null }, ending);
   }
 
-  close(ledger: Ledger, { role, side, tariff }: Closer, ending: Ending): CallRecord {
+  close(ledger: Ledger, closer: Closer, ending: Ending): CallRecord {
+    const { role, side, tariff } = closer;
     const unpriced = closeLedger(ledger, { node: this.settings.node.name, role, side }, ending);
     const record = priceRecord(unpriced, tariff, ledger.card, ledger.divertedBy);
-    this.calls.delete(ledger.id);
+    if (closer instanceof Call) this.calls.delete(closer);
     this.journal.closeCall(record);
     this.monitor.closed(record);
     return record;
@@ -169,12 +170,12 @@ export class Exchange implements CallHost, TrunkUser {
 
   admit(ledger: Ledger, legs: Legs, placement: Placement): Call {
     const call = new Call(this, ledger, legs, placement);
-    this.calls.set(ledger.id, call);
+    this.calls.add(call);
     return call;
   }
 
   circuit(pointCode: number, cic: number): TrunkCircuit | undefined {
-    return this.peers.get(pointCode)?.relation.circuits.get(cic) as TrunkCircuit | undefined;
+    return this.peers.get(pointCode)?.relation.circuits[cic] as TrunkCircuit | undefined;
   }
 
   callOn(pointCode: number, cic: number): Call | undefined {

@@ -1,19 +1,19 @@
 import type { Journal } from '../charging/journal.js';
 import type { Clock } from '../clock/clock.js';
+import { CICS } from '../isup/codec.js';
 
 /** A commit that takes this long is no part of the signalling delay that both ends allow for. */
 export const STALL_MS = 1000;
 
-const CIRCUITS = 4096;
 /** A peer must not be able to fill memory while the disk is slow. */
 const MAX_HELD = 256;
 
 /** Holds a circuit's messages back, in order, until what they confirm is on disk. */
 export class Outbox {
   /** By CIC: something was written that the next message would confirm. */
-  private readonly unconfirmed = new Uint8Array(CIRCUITS);
+  private readonly unconfirmed = new Uint8Array(CICS);
   /** By CIC: how many messages are waiting. */
-  private readonly held = new Uint16Array(CIRCUITS);
+  private readonly held = new Uint16Array(CICS);
 
   constructor(
     private readonly journal: Journal,
@@ -29,7 +29,7 @@ export class Outbox {
    * `urgent` message that is first in line waits no longer than a stall.
    */
   post(cic: number, span: number, urgent: boolean, send: () => void): boolean {
-    const end = Math.min(cic + span, CIRCUITS);
+    const end = Math.min(cic + span, CICS);
     let ahead = 0;
     let confirms = false;
     for (let index = cic; index < end; index++) {
@@ -43,7 +43,7 @@ export class Outbox {
   }
 
   private hold(start: number, end: number, bounded: boolean, send: () => void): void {
-    this.unconfirmed.fill(0, start, end);
+    for (let index = start; index < end; index++) this.unconfirmed[index] = 0;
     this.count(start, end, 1);
     let sent = false;
     const leave = (): void => {

@@ -27,12 +27,12 @@ export class Parts {
     return passing;
   }
 
-  /** What each part has to say, under its service's name. */
-  collect(question: 'describe' | 'snapshot'): Record<string, unknown> {
-    const answers: Record<string, unknown> = {};
+  /** Adds what each part has to say to `answers`, under its service's name. */
+  collect<Answers extends object>(ask: (part: CallPart) => unknown, answers: Answers): Answers {
     this.services.forEach(({ name }, index) => {
-      const answer = this.all[index]?.[question]?.();
-      if (answer !== undefined) answers[name] = answer;
+      const part = this.all[index];
+      const answer = part && ask(part);
+      if (answer !== undefined) (answers as Record<string, unknown>)[name] = answer;
     });
     return answers;
   }

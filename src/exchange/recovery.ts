@@ -2,7 +2,7 @@ import type { Tariff } from '../tariff/tariff.js';
 import type { Exchange } from './exchange.js';
 import { Legs } from './legs.js';
 import { DESTINATION, ORIGINATING, transit } from './placement.js';
-import type { SavedCall, SavedCircuit } from './saved-call.js';
+import { unpackCall, type PackedCall, type SavedCall, type SavedCircuit } from './saved-call.js';
 import { TARIFF_SPACE } from './tariff-shelf.js';
 import type { TrunkCircuit } from './trunk.js';
 
@@ -35,7 +35,8 @@ export function restoreCalls(exchange: Exchange, remains: Remains): Recovered {
   const tariffs = remains.kept(TARIFF_SPACE) as ReadonlyMap<string | null, Tariff>;
   const needed = new Set<number | string | null>();
   let orphaned = 0;
-  for (const saved of remains.savedCalls() as Iterable<SavedCall>) {
+  for (const stored of remains.savedCalls() as Iterable<PackedCall | SavedCall>) {
+    const saved = unpackCall(stored);
     const knownUpAt = stops.find((stop) => stop >= saved.knownUpAt) ?? saved.knownUpAt;
     needed.add(knownUpAt).add(saved.tariff);
     if (!restoreCall(exchange, saved, tariffs.get(saved.tariff) ?? null, knownUpAt)) orphaned++;

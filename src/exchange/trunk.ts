@@ -35,7 +35,7 @@ export class Trunk implements CircuitGroup {
     this.controlledParity = ownPointCode > settings.pointCode ? 0 : 1;
     this.circuits = settings.cics.map((cic) => new Circuit(cic, this) as TrunkCircuit);
     for (const circuit of this.circuits) {
-      context.relation.circuits.set(circuit.cic, circuit);
+      context.relation.circuits[circuit.cic] = circuit;
       context.useRoute(circuit.cic, route);
       this.hunt.add(circuit);
     }
@@ -67,7 +67,7 @@ export class Trunk implements CircuitGroup {
   }
 
   circuit(cic: number): TrunkCircuit | undefined {
-    const circuit = this.context.relation.circuits.get(cic);
+    const circuit = this.context.relation.circuits[cic];
     return circuit?.group === this ? (circuit as TrunkCircuit) : undefined;
   }
 

@@ -26,7 +26,7 @@ export class Blocking {
 
   constructor(
     private readonly context: Context,
-    private readonly circuits: ReadonlyMap<number, Circuit>,
+    private readonly circuits: readonly (Circuit | undefined)[],
   ) {}
 
   /** Blocks or unblocks circuits for maintenance. Their calls go on. */
@@ -67,7 +67,7 @@ export class Blocking {
     if (kind > HARDWARE_FAILURE || asked.length < 2 || asked.filter(Boolean).length > MAX_GROUP) {
       throw new DecodeError(`${request.type} has a type or a range that Q.763 does not allow`);
     }
-    const named = asked.map((set, index) => (set ? this.circuits.get(cic + index) : undefined));
+    const named = asked.map((set, index) => (set ? this.circuits[cic + index] : undefined));
     const circuits = named.filter((circuit) => circuit !== undefined);
     // All are marked first, so that no repeat attempt lands on one of them.
     for (const circuit of circuits) {
@@ -95,7 +95,7 @@ export class Blocking {
     // 2.8.2.3: the peer believes the opposite of what is so.
     const believed = type === 'BLA' || type === 'CGBA';
     const wrong = status.flatMap((set, index) => {
-      const circuit = set && !this.running.has(cic + index) && this.circuits.get(cic + index);
+      const circuit = set && !this.running.has(cic + index) && this.circuits[cic + index];
       return circuit && circuit.blockedLocally !== believed ? [circuit] : [];
     });
     this.announce(wrong, !believed);

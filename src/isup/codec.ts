@@ -1,25 +1,36 @@
 import { DecodeError } from '../errors.js';
+import { append, copyOf, readOnly } from '../octets.js';
 import { MESSAGES, OPTIONAL_ONLY, type Format, type MessageType } from './formats.js';
 import { valueOf, type Message, type Parameter } from './message.js';
 import { parameterName } from './parameters.js';
 
+/** A circuit identification code has twelve bits (Q.763 1.2). */
+export const CICS = 4096;
 const CIC_OCTETS = 2;
 const END_OF_OPTIONAL_PART = 0;
 
 type Layout = Format | 'embedded' | 'opaque';
 
-const BY_CODE: ({ type: MessageType; layout: Layout } | undefined)[] = [];
+interface Row {
+  readonly type: MessageType;
+  readonly code: number;
+  readonly layout: Layout;
+}
+
+const BY_CODE: (Row | undefined)[] = [];
+const BY_TYPE = new Map<MessageType, Row>();
 for (const [type, [code, layout]] of Object.entries(MESSAGES)) {
-  BY_CODE[code] = { type: type as MessageType, layout };
+  const row = (BY_CODE[code] = { type: type as MessageType, code, layout });
+  BY_TYPE.set(row.type, row);
 }
 
 /** The circuit identification code; its four spare bits are ignored (Q.763 1.2). */
 export function decodeCic(data: Buffer): number {
   if (data.length <= CIC_OCTETS) throw new DecodeError('an ISUP message ends before its type');
-  return data.readUInt16LE(0) & 0xfff;
+  return (data[0] ?? 0) | (((data[1] ?? 0) & 0xf) << 8);
 }
 
-/** Reads the message that follows the CIC. Values share `data`; trailing octets are ignored. */
+/** Reads the message that follows the CIC. Values may share `data`; trailing octets are ignored. */
 export function decodeMessage(data: Buffer): Message {
   return decodeAt(data, CIC_OCTETS);
 }
@@ -47,13 +58,13 @@ function slice(data: Buffer, code: number, start: number, length: number | undef
   if (length === undefined || start + length > data.length) {
     throw new DecodeError(`${parameterName(code) ?? `parameter ${code}`} runs past the message`);
   }
-  return { code, value: data.subarray(start, start + length) };
+  return { code, value: readOnly(data, start, start + length) };
 }
 
 function decodeParts(data: Buffer, start: number, format: Format): Parameter[] {
   const parameters: Parameter[] = [];
   let offset = start;
-  for (const [code, length] of format.fixed) {
+  for (const { code, length } of format.fixed) {
     parameters.push(slice(data, code, offset, length));
     offset += length;
   }
@@ -76,10 +87,15 @@ function decodeParts(data: Buffer, start: number, format: Format): Parameter[] {
   return parameters;
 }
 
+/** Where a message is laid out until its length is known. */
+let draft = Buffer.alloc(0);
+
 export function encodeMessage(cic: number, message: Message): Buffer {
-  const data = Buffer.allocUnsafe(CIC_OCTETS + maxLength(message));
-  data.writeUInt16LE(cic, 0);
-  return data.subarray(0, encodeAt(data, CIC_OCTETS, message));
+  const room = CIC_OCTETS + maxLength(message);
+  if (draft.length < room) draft = Buffer.alloc(room);
+  draft[0] = cic;
+  draft[1] = cic >> 8;
+  return copyOf(draft, 0, encodeAt(draft, CIC_OCTETS, message));
 }
 
 /** An upper bound: the type, the optional part's pointer and end, and two octets a parameter. */
@@ -91,8 +107,9 @@ function maxLength({ parameters, embedded, octets }: Message): number {
 
 function encodeAt(data: Buffer, start: number, message: Message): number {
   if (message.octets) return append(data, start, message.octets);
-  if (message.type !== 'unknown') {
-    const [code, layout] = MESSAGES[message.type];
+  const row = BY_TYPE.get(message.type);
+  if (row) {
+    const { code, layout } = row;
     data[start] = code;
     if (message.embedded) return encodeAt(data, start + 1, message.embedded);
     if (typeof layout !== 'string') return encodeParts(data, start + 1, message, layout);
@@ -100,40 +117,54 @@ function encodeAt(data: Buffer, start: number, message: Message): number {
   throw new RangeError(`${message.type} has no content`);
 }
 
-function append(data: Buffer, offset: number, value: Buffer): number {
-  data.set(value, offset);
-  return offset + value.length;
+/** Writes a length or a pointer. */
+function appendCount(data: Buffer, offset: number, count: number): number {
+  if (count > 0xff) throw new RangeError(`a length or a pointer of ${count} outgrows its octet`);
+  data[offset] = count;
+  return offset + 1;
 }
 
-/** `writeUInt8` throws where a length or a pointer outgrows its octet. */
 function appendWithLength(data: Buffer, offset: number, value: Buffer): number {
-  return append(data, data.writeUInt8(value.length, offset), value);
+  return append(data, appendCount(data, offset, value.length), value);
+}
+
+function mandatoryValue(message: Message, code: number): Buffer {
+  const value = valueOf(message, code);
+  if (!value) throw new RangeError(`${message.type} lacks ${parameterName(code)}`);
+  return value;
+}
+
+/** Of the parameters with a mandatory code, all but the first go in the optional part. */
+function isMandatory(
+  { parameters }: Message,
+  format: Format,
+  index: number,
+  code: number,
+): boolean {
+  const listed = format.variable.includes(code) || format.fixed.some((it) => it.code === code);
+  return listed && parameters.findIndex((other) => other.code === code) === index;
 }
 
 function encodeParts(data: Buffer, start: number, message: Message, format: Format): number {
-  const optional = [...message.parameters];
-  const take = (code: number): Buffer => {
-    const value = valueOf(message, code);
-    if (!value) throw new RangeError(`${message.type} lacks ${parameterName(code)}`);
-    optional.splice(
-      optional.findIndex((candidate) => candidate.code === code),
-      1,
-    );
-    return value;
-  };
   let pointer = start;
-  for (const [code] of format.fixed) pointer = append(data, pointer, take(code));
+  for (const { code } of format.fixed) {
+    pointer = append(data, pointer, mandatoryValue(message, code));
+  }
   let offset = pointer + format.variable.length + (format.optional ? 1 : 0);
   for (const code of format.variable) {
-    pointer = data.writeUInt8(offset - pointer, pointer);
-    offset = appendWithLength(data, offset, take(code));
+    pointer = appendCount(data, pointer, offset - pointer);
+    offset = appendWithLength(data, offset, mandatoryValue(message, code));
   }
   if (!format.optional) return offset;
-  data.writeUInt8(optional.length === 0 ? 0 : offset - pointer, pointer);
-  if (optional.length === 0) return offset;
-  for (const { code, value } of optional) {
+  const hasOptional = message.parameters.length > format.fixed.length + format.variable.length;
+  appendCount(data, pointer, hasOptional ? offset - pointer : 0);
+  if (!hasOptional) return offset;
+  let index = 0;
+  for (const { code, value } of message.parameters) {
+    if (isMandatory(message, format, index++, code)) continue;
     data[offset] = code;
     offset = appendWithLength(data, offset + 1, value);
   }
-  return data.writeUInt8(END_OF_OPTIONAL_PART, offset);
+  data[offset] = END_OF_OPTIONAL_PART;
+  return offset + 1;
 }

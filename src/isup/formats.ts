@@ -3,7 +3,7 @@ import { P } from './parameters.js';
 /** How a message's parameters are laid out (Q.763 1.4 to 1.8). */
 export interface Format {
   /** The mandatory fixed part: each parameter's code and length. */
-  readonly fixed: readonly (readonly [code: number, length: number])[];
+  readonly fixed: readonly { readonly code: number; readonly length: number }[];
   /** The mandatory variable part. */
   readonly variable: readonly number[];
   readonly optional: boolean;
@@ -12,10 +12,13 @@ export interface Format {
 const BARE: Format = { fixed: [], variable: [], optional: false };
 export const OPTIONAL_ONLY: Format = { ...BARE, optional: true };
 const RANGE: Format = { ...BARE, variable: [P.rangeAndStatus] };
-const GROUP: Format = { ...RANGE, fixed: [[P.circuitGroupSupervisionMessageType, 1]] };
+const GROUP: Format = {
+  ...RANGE,
+  fixed: [{ code: P.circuitGroupSupervisionMessageType, length: 1 }],
+};
 
 function fixed(code: number, length: number): Format {
-  return { ...OPTIONAL_ONLY, fixed: [[code, length]] };
+  return { ...OPTIONAL_ONLY, fixed: [{ code, length }] };
 }
 
 function variable(code: number): Format {
@@ -25,10 +28,10 @@ function variable(code: number): Format {
 const INITIAL_ADDRESS: Format = {
   ...variable(P.calledPartyNumber),
   fixed: [
-    [P.natureOfConnectionIndicators, 1],
-    [P.forwardCallIndicators, 2],
-    [P.callingPartysCategory, 1],
-    [P.transmissionMediumRequirement, 1],
+    { code: P.natureOfConnectionIndicators, length: 1 },
+    { code: P.forwardCallIndicators, length: 2 },
+    { code: P.callingPartysCategory, length: 1 },
+    { code: P.transmissionMediumRequirement, length: 1 },
   ],
 };
 

@@ -1,4 +1,5 @@
 import type { Circuit } from './circuit.js';
+import { CICS } from './codec.js';
 
 /**
  * Picks outgoing circuits so that dual seizure is rare (Q.764 2.9.1.3, method 2): of those that
@@ -10,7 +11,7 @@ export class Hunt {
   private leaving: Circuit[] = [];
   private readonly theirs: Circuit[] = [];
   /** By CIC. A listed circuit may have become busy since; `next` passes over it. */
-  private readonly listed = new Uint8Array(4096);
+  private readonly listed = new Uint8Array(CICS);
 
   add(circuit: Circuit): void {
     if (!circuit.available || this.listed[circuit.cic]) return;

@@ -10,6 +10,11 @@ export interface PartyNumber {
 }
 
 const SIGNALS = '0123456789ABCDE';
+/** By octet, whose low half holds the first signal. */
+const PAIRS = Array.from(
+  { length: 256 },
+  (_, octet) => SIGNALS.charAt(octet & 0xf) + SIGNALS.charAt(octet >> 4),
+);
 const END_OF_PULSING = 0xf;
 const ODD = 0x80;
 const ISDN_PLAN = 0x10;
@@ -27,13 +32,18 @@ export interface AddressSignals {
 /** Reads the signals from `start` on; the odd/even indicator leads every number (Q.763 3.9 a). */
 export function decodeSignals(value: Buffer, start: number): AddressSignals {
   const count = (value.length - start) * 2 - ((value[0] ?? 0) & ODD ? 1 : 0);
-  const codes: number[] = [];
-  for (let index = 0; index < count; index++) {
-    const signal = ((value[start + (index >> 1)] ?? 0) >> (index & 1 ? 4 : 0)) & 0xf;
-    if (signal === END_OF_PULSING) return { digits: String.fromCharCode(...codes), complete: true };
-    codes.push(SIGNALS.charCodeAt(signal));
+  let digits = '';
+  for (let index = 0; index < count; index += 2) {
+    const octet = value[start + (index >> 1)] ?? 0;
+    const first = octet & 0xf;
+    if (first === END_OF_PULSING) return { digits, complete: true };
+    const alone = index + 1 === count;
+    if (alone || octet >> 4 === END_OF_PULSING) {
+      return { digits: digits + SIGNALS.charAt(first), complete: !alone };
+    }
+    digits += PAIRS[octet];
   }
-  return { digits: String.fromCharCode(...codes), complete: false };
+  return { digits, complete: false };
 }
 
 /** Reads any number laid out like the calling party number (Q.763 3.10). Null if it names nobody. */
@@ -47,7 +57,7 @@ export function decodeNumber(value: Buffer | undefined): PartyNumber | null {
 }
 
 export function endsPulsing(value: Buffer): boolean {
-  const last = value.at(-1) ?? 0;
+  const last = value[value.length - 1] ?? 0;
   return ((value[0] ?? 0) & ODD ? last & 0xf : last >> 4) === END_OF_PULSING;
 }
 

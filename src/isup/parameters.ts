@@ -100,9 +100,10 @@ export const P = {
   genericDigits: 0xc1,
 } as const;
 
-const NAMES = new Map<number, string>(Object.entries(P).map(([name, code]) => [code, name]));
+const NAMES = Array.from<string | undefined>({ length: 256 });
+for (const [name, code] of Object.entries(P)) NAMES[code] = name;
 
 /** Undefined for an unrecognised parameter. */
 export function parameterName(code: number): string | undefined {
-  return NAMES.get(code);
+  return NAMES[code];
 }

@@ -29,12 +29,12 @@ function indicatorOf(circuit: Circuit | undefined): number {
 
 /** The CQR that answers a circuit group query (Q.764 2.8.3). */
 export function queryResponse(
-  circuits: ReadonlyMap<number, Circuit>,
+  circuits: readonly (Circuit | undefined)[],
   cic: number,
   cqm: Message,
 ): Message {
   const span = spanOf(cqm);
   if (span > MAX_GROUP) throw new DecodeError(`CQM spans more than ${MAX_GROUP} circuits`);
-  const states = Array.from({ length: span }, (_, index) => indicatorOf(circuits.get(cic + index)));
+  const states = Array.from({ length: span }, (_, index) => indicatorOf(circuits[cic + index]));
   return message('CQR', rangeOnly(span), parameter(P.circuitStateIndicator, ...states));
 }

@@ -1,5 +1,6 @@
 import { Blocking } from './blocking.js';
 import type { Circuit } from './circuit.js';
+import { CICS } from './codec.js';
 import type { Context } from './context.js';
 import { message, octetOf, type Message } from './message.js';
 import { P } from './parameters.js';
@@ -11,7 +12,8 @@ const TEST_CALL = 0x0d;
 
 /** All the circuits to one point code. It hands each message to the procedure that it is for. */
 export class Relation {
-  readonly circuits = new Map<number, Circuit>();
+  /** By CIC. */
+  readonly circuits = Array.from<Circuit | undefined>({ length: CICS });
   readonly blocking: Blocking;
   readonly reset: Reset;
 
@@ -31,7 +33,7 @@ export class Relation {
     if ((type === 'CGB' || type === 'CGU') && this.spansAny(cic, received)) {
       return this.blocking.onGroupRequest(cic, received);
     }
-    const circuit = this.circuits.get(cic);
+    const circuit = this.circuits[cic];
     if (!circuit) return this.unequipped(cic, received);
     if (circuit.unequipped && type !== 'UCIC') {
       circuit.unequipped = false;
@@ -72,7 +74,7 @@ export class Relation {
 
   private spansAny(cic: number, request: Message): boolean {
     const range = octetOf(request, P.rangeAndStatus);
-    for (let index = 0; index <= range; index++) if (this.circuits.has(cic + index)) return true;
+    for (let index = 0; index <= range; index++) if (this.circuits[cic + index]) return true;
     return false;
   }
 

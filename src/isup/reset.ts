@@ -13,7 +13,7 @@ export class Reset {
 
   constructor(
     private readonly context: Context,
-    private readonly circuits: ReadonlyMap<number, Circuit>,
+    private readonly circuits: readonly (Circuit | undefined)[],
     private readonly blocking: Blocking,
   ) {}
 
@@ -53,7 +53,7 @@ export class Reset {
   onGrs(cic: number, grs: Message): void {
     const span = spanOf(grs);
     if (span > MAX_GROUP) throw new DecodeError(`GRS spans more than ${MAX_GROUP} circuits`);
-    const spanned = Array.from({ length: span }, (_, index) => this.circuits.get(cic + index));
+    const spanned = Array.from({ length: span }, (_, index) => this.circuits[cic + index]);
     const status = rangeAndStatus(spanned.map((circuit) => circuit?.blockedLocally ?? false));
     const circuits = spanned.filter((circuit) => circuit !== undefined);
     // The peer holds these idle, which is all that a GRS of ours, perhaps lost, was to bring about.

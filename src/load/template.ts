@@ -1,5 +1,6 @@
 import { encodeMessage } from '../isup/codec.js';
 import type { Message } from '../isup/message.js';
+import { copyOf } from '../octets.js';
 
 /** Where one digit of the serial number goes: `unit` is 1 for a low nibble and 16 for a high one. */
 interface Slot {
@@ -37,9 +38,9 @@ export class Template {
   }
 
   fill(cic: number, serial: number): Buffer {
-    const data = Buffer.allocUnsafe(this.octets.length);
-    data.set(this.octets);
-    data.writeUInt16LE(cic);
+    const data = copyOf(this.octets, 0, this.octets.length);
+    data[0] = cic;
+    data[1] = cic >> 8;
     for (const { offset, unit, place } of this.slots) {
       data[offset] = (data[offset] ?? 0) + unit * (Math.floor(serial / place) % 10);
     }

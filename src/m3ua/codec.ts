@@ -1,4 +1,5 @@
 import type { Transfer } from '../mtp/transfer.js';
+import { allocate, append, putUint32, uint16At, uint32At } from '../octets.js';
 import { M3uaError } from './errors.js';
 import { LABEL_LENGTH, readTransfer, writeTransfer, type Field } from './fields.js';
 import { MESSAGES, Tag, type Message, type MessageType } from './messages.js';
@@ -17,13 +18,13 @@ const CLASSES = new Set([...TYPES.keys()].map((tag) => tag >> 8));
 function readHeader(octets: Buffer): MessageType {
   if (octets.length < HEADER_LENGTH) throw new M3uaError('protocolError', 'M3UA header cut short');
   if (octets[0] !== VERSION) throw new M3uaError('invalidVersion', `M3UA version ${octets[0]}`);
-  const tag = octets.readUInt16BE(2);
+  const tag = uint16At(octets, 2);
   const type = TYPES.get(tag);
   if (!type) {
     const code = CLASSES.has(tag >> 8) ? 'unsupportedMessageType' : 'unsupportedMessageClass';
     throw new M3uaError(code, `unknown M3UA message: class ${tag >> 8}, type ${tag & 0xff}`);
   }
-  const length = octets.readUInt32BE(4);
+  const length = uint32At(octets, 4);
   if (
     length < HEADER_LENGTH ||
     length > octets.length + 3 ||
@@ -42,14 +43,14 @@ function readPlainData(octets: Buffer): Message<'DATA'> | null {
   let networkAppearance, routingContext, protocolData;
   for (let start = HEADER_LENGTH, end; start < octets.length; start = padded(end)) {
     end = endOfParameter(octets, start);
-    const tag = octets.readUInt16BE(start);
+    const tag = uint16At(octets, start);
     const value = start + TLV_HEADER_LENGTH;
     if (tag === Tag.protocolData && !protocolData) protocolData = readTransfer(octets, value, end);
     else if (end - start !== WORD_PARAMETER_LENGTH) return null;
     else if (tag === Tag.routingContext && routingContext === undefined) {
-      routingContext = octets.readUInt32BE(value);
+      routingContext = uint32At(octets, value);
     } else if (tag === Tag.networkAppearance && networkAppearance === undefined) {
-      networkAppearance = octets.readUInt32BE(value);
+      networkAppearance = uint32At(octets, value);
     } else return null;
   }
   return protocolData ? { type: 'DATA', networkAppearance, routingContext, protocolData } : null;
@@ -66,27 +67,26 @@ export function decodeMessage(octets: Buffer): Message {
 
 /** Whether the octets call themselves ERR, however broken the rest is. */
 export function isErrorMessage(octets: Buffer): boolean {
-  return octets.length >= 4 && octets.readUInt16BE(2) === MESSAGES.ERR.tag;
+  return octets.length >= 4 && uint16At(octets, 2) === MESSAGES.ERR.tag;
 }
 
-function allocate(type: MessageType, bodyLength: number): Buffer {
-  const octets = Buffer.allocUnsafe(HEADER_LENGTH + bodyLength);
-  octets.writeUInt32BE((VERSION << 24) | MESSAGES[type].tag);
-  octets.writeUInt32BE(octets.length, 4);
+function startMessage(tag: number, bodyLength: number): Buffer {
+  const octets = allocate(HEADER_LENGTH + bodyLength);
+  putUint32(octets, putUint32(octets, 0, (VERSION << 24) | tag), octets.length);
   return octets;
 }
 
 export function encodeMessage(message: Message): Buffer {
-  const body = (MESSAGES[message.type].field as Field<unknown>).write(message);
-  const octets = allocate(message.type, body.length);
-  octets.set(body, HEADER_LENGTH);
+  const { tag, field } = MESSAGES[message.type];
+  const body = (field as Field<unknown>).write(message);
+  const octets = startMessage(tag, body.length);
+  append(octets, HEADER_LENGTH, body);
   return octets;
 }
 
 function writeWord(octets: Buffer, start: number, tag: number, value: number | null): number {
   if (value === null) return start;
-  octets.writeUInt32BE((tag << 16) | WORD_PARAMETER_LENGTH, start);
-  return octets.writeUInt32BE(value, start + TLV_HEADER_LENGTH);
+  return putUint32(octets, putUint32(octets, start, (tag << 16) | WORD_PARAMETER_LENGTH), value);
 }
 
 /** The octets that `encodeMessage` gives for DATA, in one allocation. */
@@ -96,14 +96,11 @@ export function encodeData(
   networkAppearance: number | null = null,
 ): Buffer {
   const length = TLV_HEADER_LENGTH + LABEL_LENGTH + transfer.data.length;
-  const words = Number(routingContext !== null) + Number(networkAppearance !== null);
-  const octets = allocate('DATA', words * WORD_PARAMETER_LENGTH + padded(length));
-  // The last word holds the padding, if there is any.
-  octets.writeUInt32BE(0, octets.length - 4);
+  if (length > 0xffff) throw new RangeError(`an M3UA parameter cannot hold ${length} octets`);
+  const words = (routingContext === null ? 0 : 1) + (networkAppearance === null ? 0 : 1);
+  const octets = startMessage(MESSAGES.DATA.tag, words * WORD_PARAMETER_LENGTH + padded(length));
   let start = writeWord(octets, HEADER_LENGTH, Tag.networkAppearance, networkAppearance);
   start = writeWord(octets, start, Tag.routingContext, routingContext);
-  octets.writeUInt16BE(Tag.protocolData, start);
-  octets.writeUInt16BE(length, start + 2);
-  writeTransfer(transfer, octets, start + TLV_HEADER_LENGTH);
+  writeTransfer(transfer, octets, putUint32(octets, start, (Tag.protocolData << 16) | length));
   return octets;
 }

@@ -1,4 +1,5 @@
 import type { Transfer } from '../mtp/transfer.js';
+import { append, viewOf, putUint32, uint32At } from '../octets.js';
 import { M3uaError } from './errors.js';
 
 /** How one kind of parameter value lies on the wire. */
@@ -82,24 +83,24 @@ export const maskedPointCode = word<MaskedPointCode>(
 export function readTransfer(source: Buffer, start: number, end: number): Transfer {
   if (end - start < LABEL_LENGTH) throw wrongLength(source.subarray(start, end));
   return {
-    opc: source.readUInt32BE(start),
-    dpc: source.readUInt32BE(start + 4),
-    si: source.readUInt8(start + 8),
-    ni: source.readUInt8(start + 9),
-    sls: source.readUInt8(start + 11),
-    data: source.subarray(start + LABEL_LENGTH, end),
+    opc: uint32At(source, start),
+    dpc: uint32At(source, start + 4),
+    si: source[start + 8] ?? 0,
+    ni: source[start + 9] ?? 0,
+    sls: source[start + 11] ?? 0,
+    data: viewOf(source, start + LABEL_LENGTH, end),
   };
 }
 
 /** ITU networks have no message priority, so MP is 0. */
 export function writeTransfer(transfer: Transfer, target: Buffer, start: number): void {
-  target.writeUInt32BE(transfer.opc, start);
-  target.writeUInt32BE(transfer.dpc, start + 4);
+  putUint32(target, start, transfer.opc);
+  putUint32(target, start + 4, transfer.dpc);
   target[start + 8] = transfer.si;
   target[start + 9] = transfer.ni;
   target[start + 10] = 0;
   target[start + 11] = transfer.sls;
-  target.set(transfer.data, start + LABEL_LENGTH);
+  append(target, start + LABEL_LENGTH, transfer.data);
 }
 
 export const protocolData: Field<Transfer> = {

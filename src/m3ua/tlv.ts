@@ -1,3 +1,4 @@
+import { uint16At } from '../octets.js';
 import { M3uaError } from './errors.js';
 import type { Field } from './fields.js';
 
@@ -30,7 +31,7 @@ export function padded(length: number): number {
 
 /** Where the parameter at `start` ends, not counting its padding (RFC 4666 3.2). */
 export function endOfParameter(source: Buffer, start: number): number {
-  const length = start + TLV_HEADER_LENGTH <= source.length ? source.readUInt16BE(start + 2) : 0;
+  const length = start + TLV_HEADER_LENGTH <= source.length ? uint16At(source, start + 2) : 0;
   if (length >= TLV_HEADER_LENGTH && start + length <= source.length) return start + length;
   throw new M3uaError('parameterFieldError', 'an M3UA parameter does not fit its message');
 }

@@ -32,13 +32,8 @@ import {
   type RevError,
 } from './operations.js';
 import { caseOf, CASES, isInPlace, otherSide, Requests, type Request } from './requests.js';
+import { packRev, type PackedRev, type SavedRev } from './saved.js';
 import { STATE_TIMERS, WAITING, type RevState, type RevView } from './states.js';
-
-export interface SavedAse {
-  readonly state: RevState;
-  readonly requests: Request[];
-  readonly diverted: boolean;
-}
 
 export type Scope = 'rest' | 'entire';
 
@@ -60,7 +55,7 @@ export abstract class Ase implements CallPart {
     protected readonly call: ServedCall,
     protected readonly environment: RevEnvironment,
     private readonly side: Side,
-    saved?: SavedAse,
+    saved?: SavedRev,
   ) {
     this.requests = new Requests(call.ledger, environment.monitor.settled, saved?.requests);
     if (call.role === 'transit') this.barrier = new Barrier(call);
@@ -96,8 +91,8 @@ export abstract class Ase implements CallPart {
     return this.requests.describe(this.state);
   }
 
-  snapshot(): SavedAse {
-    return { state: this.state, requests: this.requests.all, diverted: this.diverted };
+  snapshot(): PackedRev {
+    return packRev({ state: this.state, requests: this.requests.all, diverted: this.diverted });
   }
 
   protected get outward(): Direction {
@@ -114,11 +109,11 @@ export abstract class Ase implements CallPart {
     return (agreed ?? this.environment.settings.mode) === 'transfer';
   }
 
-  protected enter(state: RevState): void {
+  protected enter(state: RevState, timed = true): void {
     this.stopTimer();
     this.state = state;
     const name = STATE_TIMERS[state];
-    if (!name) return;
+    if (!name || !timed) return;
     this.timer = this.call.clock.after(this.environment.settings.timers[name], () => {
       this.environment.monitor.expired(name);
       this.expired();

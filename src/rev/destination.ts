@@ -6,11 +6,12 @@ import type { PartyNumber } from '../isup/number.js';
 import { P } from '../isup/parameters.js';
 import type { ReturnResult } from '../rose/component.js';
 import { addComponent } from '../rose/remote-operations.js';
-import { Ase, type SavedAse, type Scope } from './ase.js';
+import { Ase, type Scope } from './ase.js';
 import { servedUser, showsDiversion } from '../isup/diversion.js';
 import type { RevEnvironment } from './environment.js';
 import { returnResult, type Argument, type RevError } from './operations.js';
 import { CASES, type Request } from './requests.js';
+import type { SavedRev } from './saved.js';
 import type { RevView } from './states.js';
 import type { Decision, SubscribedCase, Subscriber } from './subscribers.js';
 
@@ -29,7 +30,7 @@ export class DestinationAse extends Ase {
   private caseA: CaseAAnswer = 'userIgnored';
   private heldAnswer: Message | undefined;
 
-  constructor(call: ServedCall, environment: RevEnvironment, saved?: SavedAse) {
+  constructor(call: ServedCall, environment: RevEnvironment, saved?: SavedRev) {
     super(call, environment, 'destination', saved);
   }
 
@@ -118,8 +119,9 @@ export class DestinationAse extends Ase {
       return this.send(this.decline(request, error));
     }
     if (request.case === 'A') {
-      this.enter('waitForREVCallingReqSetupConfirmation');
-      if (verdict === 'accept') this.settleCaseA('accepted');
+      // A user who has accepted already is not waited for.
+      this.enter('waitForREVCallingReqSetupConfirmation', verdict === 'ask');
+      if (verdict === 'accept') this.caseA = 'accepted';
     } else if (verdict === 'accept') {
       this.send(this.grant(request));
     } else {

@@ -3,11 +3,12 @@ import type { ServedCall } from '../exchange/service.js';
 import { Cause, causeIndicators, Location } from '../isup/cause.js';
 import { withParameters, type Message } from '../isup/message.js';
 import { addComponent } from '../rose/remote-operations.js';
-import { Ase, type SavedAse, type Scope } from './ase.js';
+import { Ase, type Scope } from './ase.js';
 import { showsDiversion } from '../isup/diversion.js';
 import type { RevEnvironment } from './environment.js';
 import { fitsUserNumber, returnResult, type Argument, type RevError } from './operations.js';
 import { lacksResponse, type Request } from './requests.js';
+import type { SavedRev } from './saved.js';
 
 /** The REV ASE at the originating exchange (Q.736 3.5.2.x.1). */
 export class OriginatingAse extends Ase {
@@ -16,7 +17,7 @@ export class OriginatingAse extends Ase {
   /** What the calling user is told when case A fails, whatever the cause on the wire. */
   private userCause: number | undefined;
 
-  constructor(call: ServedCall, environment: RevEnvironment, saved?: SavedAse) {
+  constructor(call: ServedCall, environment: RevEnvironment, saved?: SavedRev) {
     super(call, environment, 'originating', saved);
   }
 

@@ -14,7 +14,7 @@ import {
 } from './operations.js';
 import type { RevState, RevView } from './states.js';
 
-/** One invocation of REV, as plain JSON. */
+/** One invocation of REV. */
 export interface Request {
   readonly case: RevCase;
   readonly invokeId: number;

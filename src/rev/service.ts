@@ -1,17 +1,18 @@
 import type { Call } from '../exchange/call.js';
 import type { CallPart, ServedCall, Service } from '../exchange/service.js';
-import { Ase, type SavedAse, type Scope } from './ase.js';
+import { Ase, type Scope } from './ase.js';
 import { DestinationAse } from './destination.js';
 import type { RevEnvironment } from './environment.js';
 import type { RevError } from './operations.js';
 import { OriginatingAse } from './originating.js';
+import { unpackRev, type SavedRev } from './saved.js';
 import { TransitRev } from './transit.js';
 
 const NAME = 'rev';
 
 /** Reverse Charging (Q.736 clause 3). A call's option `rev: true` asks for case A. */
 export function revService(environment: RevEnvironment): Service {
-  const partOf = (call: ServedCall, saved?: SavedAse): CallPart => {
+  const partOf = (call: ServedCall, saved?: SavedRev): CallPart => {
     if (call.side === null) return new TransitRev(call, environment, saved);
     if (call.side === 'destination') return new DestinationAse(call, environment, saved);
     return new OriginatingAse(call, environment, saved);
@@ -25,7 +26,7 @@ export function revService(environment: RevEnvironment): Service {
       }
       return part;
     },
-    restore: (call, saved) => partOf(call, saved as SavedAse | undefined),
+    restore: (call, saved) => partOf(call, saved === undefined ? undefined : unpackRev(saved)),
   };
 }
 

@@ -3,12 +3,8 @@ import type { Message } from '../isup/message.js';
 import { Barrier } from './barrier.js';
 import type { RevEnvironment } from './environment.js';
 import { RevObserver } from './observer.js';
-import type { Request } from './requests.js';
+import { packRev, type PackedRev, type SavedRev } from './saved.js';
 import type { RevView } from './states.js';
-
-export interface SavedTransit {
-  readonly requests: Request[];
-}
 
 /**
  * REV at a transit exchange without the charging function. It only watches (3.5.2.x.2), unless a
@@ -21,7 +17,7 @@ export class TransitRev implements CallPart {
   constructor(
     private readonly call: ServedCall,
     { monitor }: RevEnvironment,
-    saved?: SavedTransit,
+    saved?: SavedRev,
   ) {
     this.observer = new RevObserver(call.ledger, monitor.settled, saved?.requests);
   }
@@ -42,8 +38,8 @@ export class TransitRev implements CallPart {
     return this.observer.requests.describe(null);
   }
 
-  snapshot(): SavedTransit {
-    return { requests: this.observer.requests.all };
+  snapshot(): PackedRev {
+    return packRev({ state: 'idle', diverted: false, requests: this.observer.requests.all });
   }
 
   private watch(message: Message, direction: Direction): void {

@@ -1,5 +1,6 @@
 import { fromBER, Integer, ObjectIdentifier, OctetString } from 'asn1js';
 import { DecodeError } from '../errors.js';
+import { allocate, append, oneOctet, viewOf } from '../octets.js';
 
 /** One BER element (X.690 8.1), whose contents are read only when someone asks. */
 export interface Element {
@@ -52,8 +53,8 @@ export function writeAnyForm({ tag, moreTag, value }: Element): Buffer {
   return Buffer.concat([Buffer.from([tag, ...(moreTag ?? [])]), octets.subarray(1)]);
 }
 
-/** Calls `take` with each element that lies side by side in `octets`, up to the first fault. */
-export function forEachElement(octets: Buffer, take: (element: Element) => void): void {
+/** Adds the elements that lie side by side in `octets` to a list, up to the first fault. */
+export function readElements(octets: Buffer, elements: Element[] = []): Element[] {
   for (let offset = 0; offset < octets.length;) {
     const tag = octets[offset] ?? 0;
     const first = octets[offset + 1] ?? LONG_FORM;
@@ -64,24 +65,19 @@ export function forEachElement(octets: Buffer, take: (element: Element) => void)
     if (definite && (tag & HIGH_TAG_NUMBER) !== HIGH_TAG_NUMBER) {
       const end = start + (lengthOctets > 0 ? octets.readUIntBE(offset + 2, lengthOctets) : first);
       if (end > octets.length) throw new DecodeError('a BER element runs past its container');
-      take({ tag, value: octets.subarray(start, end) });
+      elements.push({ tag, value: viewOf(octets, start, end) });
       offset = end;
     } else {
       const { element, size } = readAnyForm(octets.subarray(offset));
-      take(element);
+      elements.push(element);
       offset += size;
     }
   }
-}
-
-export function readElements(octets: Buffer): Element[] {
-  const elements: Element[] = [];
-  forEachElement(octets, (element) => elements.push(element));
   return elements;
 }
 
 /** Writes elements side by side, passing over those that are absent. */
-export function writeElements(...elements: readonly (Element | undefined)[]): Buffer {
+export function writeElements(elements: readonly (Element | undefined)[]): Buffer {
   let size = 0;
   for (const element of elements) {
     if (!element) continue;
@@ -90,24 +86,23 @@ export function writeElements(...elements: readonly (Element | undefined)[]): Bu
     }
     size += 2 + element.value.length;
   }
-  const octets = Buffer.allocUnsafe(size);
+  const octets = allocate(size);
   let offset = 0;
   for (const element of elements) {
     if (!element) continue;
     octets[offset] = element.tag;
     octets[offset + 1] = element.value.length;
-    octets.set(element.value, offset + 2);
-    offset += 2 + element.value.length;
+    offset = append(octets, offset + 2, element.value);
   }
   return octets;
 }
 
 export function constructed(tag: number, ...elements: readonly (Element | undefined)[]): Element {
-  return { tag, value: writeElements(...elements) };
+  return { tag, value: writeElements(elements) };
 }
 
 export function integer(value: number, tag: number = Tag.integer): Element {
-  if (value >= -128 && value < 128) return { tag, value: Buffer.from([value]) };
+  if (value >= -128 && value < 128) return { tag, value: oneOctet(value) };
   return { tag, value: Buffer.from(new Integer({ value }).valueBlock.valueHexView) };
 }
 
@@ -140,6 +135,6 @@ export function encodeOid(dotted: string): Buffer {
 
 /** The dotted form of an object identifier's contents octets; null if they are none. */
 export function decodeOid(value: Buffer): string | null {
-  const { offset, result } = fromBER(writeElements({ tag: Tag.objectIdentifier, value }), LIMITS);
+  const { offset, result } = fromBER(writeElements([{ tag: Tag.objectIdentifier, value }]), LIMITS);
   return offset > 0 && result instanceof ObjectIdentifier ? result.getValue() : null;
 }

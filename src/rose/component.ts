@@ -1,9 +1,9 @@
 import { DecodeError } from '../errors.js';
+import { oneOctet, sameOctets } from '../octets.js';
 import {
   constructed,
   decodeOid,
   encodeOid,
-  forEachElement,
   integer,
   readElements,
   readInteger,
@@ -55,8 +55,14 @@ export interface Malformed {
 const TAGS = { invoke: 0xa1, returnResult: 0xa2, returnError: 0xa3, reject: 0xa4 } as const;
 const LINKED_ID = 0x80;
 
+/** The services' own codes, since going to and from hexadecimal was a fifth of a component's cost. */
+const KNOWN_CODES: { readonly code: string; readonly element: Element }[] = [];
+
 export function globalCode(dotted: string): string {
-  return encodeOid(dotted).toString('hex');
+  const value = encodeOid(dotted);
+  const code = value.toString('hex');
+  KNOWN_CODES.push({ code, element: { tag: Tag.objectIdentifier, value } });
+  return code;
 }
 
 export function formatCode(code: Code): string {
@@ -75,46 +81,50 @@ export function reject(invokeId: number | null, problem: number): Reject {
 
 function encodeCode(code: Code): Element {
   if (typeof code === 'number') return integer(code);
-  return { tag: Tag.objectIdentifier, value: Buffer.from(code, 'hex') };
+  const known = KNOWN_CODES.find((each) => each.code === code);
+  return known?.element ?? { tag: Tag.objectIdentifier, value: Buffer.from(code, 'hex') };
 }
 
 function decodeCode(element: Element | undefined): Code {
   if (element?.tag === Tag.integer) return readInteger(element);
-  if (element?.tag === Tag.objectIdentifier) return element.value.toString('hex');
-  throw new DecodeError('a component has no operation or error code');
+  if (element?.tag !== Tag.objectIdentifier) {
+    throw new DecodeError('a component has no operation or error code');
+  }
+  const known = KNOWN_CODES.find((each) => sameOctets(each.element.value, element.value));
+  return known?.code ?? element.value.toString('hex');
 }
 
-function fieldsOf(component: Component): (Element | undefined)[] {
+function fieldsOf(component: Component, id: Element): (Element | undefined)[] {
   switch (component.type) {
     case 'invoke': {
       const { linkedId, operation, argument } = component;
       const linked = linkedId === undefined ? undefined : integer(linkedId, LINKED_ID);
-      return [linked, encodeCode(operation), argument];
+      return [id, linked, encodeCode(operation), argument];
     }
     case 'returnResult': {
       const { operation, result } = component;
-      if (operation === undefined) return [];
-      return [constructed(Tag.sequence, encodeCode(operation), result)];
+      if (operation === undefined) return [id];
+      return [id, constructed(Tag.sequence, encodeCode(operation), result)];
     }
     case 'returnError':
-      return [encodeCode(component.error), component.parameter];
+      return [id, encodeCode(component.error), component.parameter];
     case 'reject':
-      return [{ tag: component.problem >> 8, value: Buffer.from([component.problem & 0xff]) }];
+      return [id, { tag: component.problem >> 8, value: oneOctet(component.problem) }];
   }
 }
 
 function encodeComponent(component: Component): Element {
   const { type, invokeId } = component;
   const id = invokeId === null ? { tag: Tag.null, value: Buffer.alloc(0) } : integer(invokeId);
-  return constructed(TAGS[type], id, ...fieldsOf(component));
+  return { tag: TAGS[type], value: writeElements(fieldsOf(component, id)) };
 }
 
 export function encodeComponents(components: readonly Component[]): Buffer {
-  return writeElements(...components.map(encodeComponent));
+  return writeElements(components.map(encodeComponent));
 }
 
 function decodeFields(tag: number, invokeId: number | null, fields: Element[]): Component {
-  const [first, second, third] = fields;
+  const [, first, second, third] = fields;
   if (tag === TAGS.reject) {
     const problem = first?.value.length === 1 ? (first.tag << 8) | first.value.readUInt8(0) : 0;
     if (problemKind(problem)) return reject(invokeId, problem);
@@ -146,7 +156,8 @@ function decodeComponent({ tag, value }: Element): Component | Malformed {
   let invokeId: number | null = null;
   let problem: number = Problem.badlyStructuredComponent;
   try {
-    const [id, ...fields] = readElements(value);
+    const fields = readElements(value);
+    const id = fields[0];
     problem = Problem.mistypedComponent;
     if (id?.tag === Tag.integer) invokeId = readInteger(id);
     return decodeFields(tag, invokeId, fields);
@@ -159,12 +170,11 @@ function decodeComponent({ tag, value }: Element): Component | Malformed {
 
 /** Never throws on bad octets: each fault stands in the list as `malformed`. */
 export function decodeComponents(octets: Buffer): (Component | Malformed)[] {
-  const components: (Component | Malformed)[] = [];
+  const elements: Element[] = [];
   try {
-    forEachElement(octets, (element) => components.push(decodeComponent(element)));
+    return readElements(octets, elements).map(decodeComponent);
   } catch (error) {
     if (!(error instanceof DecodeError)) throw error;
-    components.push(malformed(null, Problem.badlyStructuredComponent));
+    return [...elements.map(decodeComponent), malformed(null, Problem.badlyStructuredComponent)];
   }
-  return components;
 }

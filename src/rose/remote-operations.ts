@@ -1,6 +1,7 @@
 import { withInstructions } from '../isup/compatibility.js';
 import { message, parameter, unwrapped, valueOf, without, type Message } from '../isup/message.js';
 import { P } from '../isup/parameters.js';
+import { joined, readOnly } from '../octets.js';
 import { decodeComponents, encodeComponents, type Component, type Malformed } from './component.js';
 
 /** The protocol profile "remote operations protocol" (Q.763 3.48), as the last octet. */
@@ -26,8 +27,10 @@ export function componentsOf(source: Message): readonly (Component | Malformed)[
   for (const { code, value } of unwrapped(source).parameters) {
     if (code !== P.remoteOperations) continue;
     if (((value[0] ?? 0) & PROFILE_BITS) !== (PROFILE & PROFILE_BITS)) continue;
-    components = [...components, ...decodeComponents(value.subarray(1))];
+    const found = decodeComponents(readOnly(value, 1, value.length));
+    components = components === NONE ? found : [...components, ...found];
   }
+  if (components.length < 2) return components;
   // What follows a faulty component cannot be trusted, and must not draw a Reject each.
   const fault = components.findIndex(({ type }) => type === 'malformed');
   return fault < 0 ? components : components.slice(0, fault + 1);
@@ -36,22 +39,28 @@ export function componentsOf(source: Message): readonly (Component | Malformed)[
 /** The message with these components as its only ones, and the instructions of Q.736 3.4. */
 export function withComponents(target: Message, components: readonly Component[]): Message {
   if (target.embedded) return { ...target, embedded: withComponents(target.embedded, components) };
-  const bare = without(target, P.remoteOperations);
+  const bare = valueOf(target, P.remoteOperations) ? without(target, P.remoteOperations) : target;
   if (components.length === 0) return withInstructions(bare, P.remoteOperations, null);
-  const value = Buffer.concat([PROFILE_OCTET, encodeComponents(components)]);
+  const value = joined([PROFILE_OCTET, encodeComponents(components)]);
   // The earliest give way, which are those that were only passing through.
   if (value.length > MAX_PARAMETER_OCTETS) return withComponents(bare, components.slice(1));
-  const parameters = [...bare.parameters, { code: P.remoteOperations, value }];
+  const parameters = bare.parameters.slice();
+  parameters.push({ code: P.remoteOperations, value });
   // Merging shows in the profile, and only a relayed message has anything to merge with.
   if (valueOf(bare, P.parameterCompatibilityInformation)) {
     return withInstructions({ ...bare, parameters }, P.remoteOperations, PARAMETER_INSTRUCTIONS);
   }
-  return message(bare.type, ...parameters, ONLY_INSTRUCTIONS);
+  parameters.push(ONLY_INSTRUCTIONS);
+  return { type: bare.type, parameters };
 }
 
 /** Adds a component to those that the message has. */
 export function addComponent(target: Message, component: Component): Message {
-  return withComponents(target, [...soundComponents(componentsOf(target)), component]);
+  const others = componentsOf(target);
+  return withComponents(
+    target,
+    others === NONE ? [component] : [...soundComponents(others), component],
+  );
 }
 
 function soundComponents(components: readonly (Component | Malformed)[]): Component[] {

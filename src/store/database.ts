@@ -51,10 +51,14 @@ export function openDatabase(file: string, migrations: Migrations): Connection {
   });
 }
 
-/** Opens the file beside its writer, and changes nothing in it. */
-export function readDatabase(file: string, migrations: Migrations): Connection {
+/** Opens the file beside its writer, and changes nothing in it. `oldest` is the version needed. */
+export function readDatabase(
+  file: string,
+  migrations: Migrations,
+  oldest = migrations.length,
+): Connection {
   return connect(file, true, (db) => {
-    if (versionOf(db, migrations) < migrations.length) {
+    if (versionOf(db, migrations) < oldest) {
       throw new InputError(`${file} has an older schema: start the daemon once to upgrade it`);
     }
   });

@@ -19,7 +19,11 @@ export const MIGRATIONS: Migrations = [
   CREATE TABLE state (store_id TEXT NOT NULL, batch INTEGER NOT NULL, pulse TEXT);
   INSERT INTO state VALUES (lower(hex(randomblob(6))), 0, NULL);
   `,
+  '-- Snapshots are now lists, which version 1 cannot read. Those that it wrote are still read.',
 ];
+
+/** The records are laid out as they were in this version, so a reader of them needs no upgrade. */
+export const RECORDS_SINCE = 1;
 
 export function storeFile(dataDir: string): string {
   return join(dataDir, 'revgate.db');

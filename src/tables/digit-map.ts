@@ -68,12 +68,14 @@ export class DigitMap {
   private readonly shards: Shard[] = [];
   /** Bit n is set if some prefix has n digits. */
   private prefixLengths = 0;
+  private hasWholeNumbers = false;
 
   set(digits: string, prefix: boolean, value: number): void {
     const key = keyOf(digits, digits.length, prefix);
     if (key === 0) throw new RangeError(`${digits} has more than ${MAX_DIGITS} digits`);
     this.shardOf(key).set(key, value);
     if (prefix) this.prefixLengths |= 1 << digits.length;
+    else this.hasWholeNumbers = true;
   }
 
   get(digits: string, prefix: boolean, length = digits.length): number {
@@ -83,9 +85,10 @@ export class DigitMap {
 
   /** The longest entry that matches `digits` and whose value is at least `least`. */
   longest(digits: string, least: number): Match | undefined {
-    const whole = this.get(digits, false);
+    const whole = this.hasWholeNumbers ? this.get(digits, false) : 0;
     if (whole !== 0 && whole >= least) return { value: whole, length: Infinity };
-    for (let length = Math.min(digits.length, MAX_DIGITS); length >= 0; length--) {
+    const longestPrefix = 31 - Math.clz32(this.prefixLengths);
+    for (let length = Math.min(digits.length, longestPrefix); length >= 0; length--) {
       const value = this.prefixLengths & (1 << length) ? this.get(digits, true, length) : 0;
       if (value !== 0 && value >= least) return { value, length };
     }

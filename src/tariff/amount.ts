@@ -6,6 +6,7 @@ export const THOUSANDTH = ONE / 1000n;
 export const UNITS = 'UNIT';
 
 const DECIMALS = 9;
+const LEAST_DECIMALS = 3;
 
 export function parseAmount(text: string): bigint {
   const match = /^(\d+)(?:\.(\d{1,9})0*)?$/.exec(text);
@@ -18,8 +19,10 @@ export function formatAmount(amount: bigint, currency?: string): string {
   if (amount < 0n) return `-${formatAmount(-amount, currency)}`;
   if (currency === UNITS && amount % ONE === 0n) return String(amount / ONE);
   const digits = String(amount).padStart(DECIMALS + 1, '0');
-  const fraction = digits.slice(-DECIMALS).replace(/0{1,6}$/, '');
-  return `${digits.slice(0, -DECIMALS)}.${fraction}`;
+  const point = digits.length - DECIMALS;
+  let end = digits.length;
+  while (end > point + LEAST_DECIMALS && digits[end - 1] === '0') end--;
+  return `${digits.slice(0, point)}.${digits.slice(point, end)}`;
 }
 
 /** `amount / divisor`, rounded half up to a thousandth. */

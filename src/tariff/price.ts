@@ -21,8 +21,10 @@ export function priceCharges(
     if (cost === null) return charge;
     const amount = formatAmount(cost - paid, currency);
     paid = cost;
-    // On Node 20, adding keys after a spread costs forty times as much.
-    return Object.assign({}, charge, { currency, amount });
+    const { payer, number, billedBy, fromMs, toMs } = charge;
+    // Written out, because on Node 20 adding keys after a spread costs forty times as much.
+    if (!charge.uusOctets) return { payer, number, billedBy, fromMs, toMs, currency, amount };
+    return { ...charge, currency, amount };
   });
 }
 
@@ -52,8 +54,7 @@ export function priceRecord(
 ): CallRecord {
   if (!tariff) return record;
   if (record.answeredAt === null) return withAttempt(record, tariff, card, divertedBy);
-  return {
-    ...record,
-    charges: priceCharges(record.charges, tariff, Date.parse(record.answeredAt)),
-  };
+  // Reading a stamp costs as much as the pricing, and only time bands depend on it.
+  const answeredUtc = tariff.zone === null ? 0 : Date.parse(record.answeredAt);
+  return { ...record, charges: priceCharges(record.charges, tariff, answeredUtc) };
 }

@@ -61,7 +61,7 @@ function decodeId(fields: readonly Element[], tag: number): string {
 
 export function encodeTcap(message: TcapMessage): Buffer {
   const { type, otid, dtid, abortCause, dialogue, components } = message;
-  return writeElements(
+  return writeElements([
     constructed(
       TYPES[type].tag,
       encodeId(Field.otid, otid),
@@ -72,7 +72,7 @@ export function encodeTcap(message: TcapMessage): Buffer {
         ? { tag: Field.components, value: encodeComponents(components) }
         : undefined,
     ),
-  );
+  ]);
 }
 
 /** Throws on a fault in the transaction or dialogue portion. A faulty component stays in the list. */

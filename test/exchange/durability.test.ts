@@ -175,7 +175,7 @@ describe('after a restart', () => {
     network.run();
     b.restart();
     network.run();
-    expect([...b.exchange.calls.keys()]).toEqual([answered.id]);
+    expect([...b.exchange.calls.values()].map(({ id }) => id)).toEqual([answered.id]);
     expect([ringing.released, a.exchange.calls.size]).toEqual([true, 1]);
   });
 

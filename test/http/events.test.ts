@@ -3,13 +3,13 @@ import { Writable } from 'node:stream';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { EventHub } from '../../src/http/events/hub.js';
 import { EventLog } from '../../src/http/events/log.js';
-import { ACCEPTS } from '../support/network.js';
+import { ACCEPTS, pair } from '../support/network.js';
 import { until } from '../transport/support.js';
-import { one } from './rig.js';
+import { one, serve } from './rig.js';
 
 type Server = Awaited<ReturnType<typeof one>>;
 
-function publish({ node }: Server, count: number, fields = {}) {
+function publish({ node }: Pick<Server, 'node'>, count: number, fields = {}) {
   for (let n = 1; n <= count; n++) node.exchange.notify({ type: 't', callId: `${n}`, ...fields });
 }
 
@@ -59,7 +59,9 @@ describe('the event stream', () => {
     const earlier = await one();
     publish(earlier, 2);
     const [last] = (await earlier.listen()).frames();
-    const later = await one();
+    const { network, a: node } = pair();
+    network.clock.advance(1000);
+    const later = await serve(network, node);
     publish(later, 3);
     const stream = await later.listen(last!.id);
     await until(() => stream.events().length === 4);

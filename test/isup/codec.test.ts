@@ -104,7 +104,7 @@ function sample(type: keyof typeof MESSAGES): Message {
   if (format === 'embedded') return { type, parameters: [], embedded: sample('FAC') };
   return message(
     type,
-    ...format.fixed.map(([name, length]) => ({ code: name, value: Buffer.alloc(length) })),
+    ...format.fixed.map(({ code: name, length }) => ({ code: name, value: Buffer.alloc(length) })),
     ...format.variable.map((name) => ({ code: name, value: hex(VARIABLE_VALUES[name]!) })),
     ...(format.optional ? [parameter(P.hopCounter, 9)] : []),
   );

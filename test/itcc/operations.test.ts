@@ -96,12 +96,12 @@ describe('a trace', () => {
     return sccpTransfer(encodeSccp({ type, ...variant, called: address, calling: address, data }));
   };
   const blank = (fields, count) =>
-    writeElements(
+    writeElements([
       ...readElements(hex(fields)).map(({ tag, value }, index) => ({
         tag,
         value: index < count ? Buffer.alloc(value.length) : value,
       })),
-    ).toString('hex');
+    ]).toString('hex');
 
   test.each([
     ['validateCard', VALIDATE_FIELDS, 2, 'UDT'],

@@ -43,7 +43,7 @@ const EVERY_TYPE = Object.entries(MESSAGES)
   .map(([type, [, format]]) =>
     message(
       type,
-      ...format.fixed.map(([code, length]) => ({ code, value: Buffer.alloc(length) })),
+      ...format.fixed.map(({ code, length }) => ({ code, value: Buffer.alloc(length) })),
       ...format.variable.map((code) => ({ ...rangeAndStatus([true, false, true]), code })),
     ),
   );

@@ -40,7 +40,7 @@ describe('BER', () => {
     fc.assert(
       fc.property(element, (each) => {
         const octets = writeAnyForm(each);
-        expect(writeElements(each)).toEqual(octets);
+        expect(writeElements([each])).toEqual(octets);
         expect(readElements(octets)).toEqual([readAnyForm(octets).element]);
         expect(readElements(octets)).toEqual([{ ...each }]);
       }),

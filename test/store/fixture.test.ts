@@ -1,11 +1,12 @@
-import { copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { MIGRATIONS, storeFile } from '../../src/store/schema.js';
-import { jsonLines, scratchFolder } from '../support/cli.js';
+import { jsonLines, revgate, scratchFolder } from '../support/cli.js';
+import { nodeConfig } from '../support/daemon.js';
 import { until } from '../transport/support.js';
 import { startWithPeer } from './peer.js';
 import { eventually } from './storage.js';
@@ -65,6 +66,14 @@ describe.each(MIGRATIONS.map((_, index) => index + 1))('a store of version %i', 
       .sort()
       .map((name) => readFileSync(join(directory, name), 'utf8'));
     expect(jsonLines(files.join(''))).toEqual(restored);
+  });
+
+  test('is exported as it is, before any daemon has upgraded it', () => {
+    const config = join(scratchFolder(), 'revgate.json');
+    const link = { role: 'sg', transport: 'tcp', listen: '127.0.0.1:2905' };
+    writeFileSync(config, JSON.stringify(nodeConfig(2, 1, link, { dataDir: killed(version, 0) })));
+    const { status, stdout } = revgate(['export', '--config', config]);
+    expect([status, jsonLines(stdout)]).toMatchObject([0, [{ cic: 4, cause: 16 }]]);
   });
 
   test('opened a month later, bills its calls only as far as they were known to be up', async () => {

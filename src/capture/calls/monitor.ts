@@ -1,7 +1,7 @@
 import type { Ledger } from '../../charging/ledger.js';
 import type { CallRecord } from '../../charging/record.js';
 import { DecodeError } from '../../errors.js';
-import { decodeCic, decodeMessage } from '../../isup/codec.js';
+import { CICS, decodeCic, decodeMessage } from '../../isup/codec.js';
 import type { MessageType } from '../../isup/formats.js';
 import { octetOf, type Message } from '../../isup/message.js';
 import { P } from '../../isup/parameters.js';
@@ -14,7 +14,6 @@ import { Circuit, type CircuitListener, type Fate, type Stray } from './circuit.
 
 const MAX_CIRCUITS = 1 << 18;
 const MAX_RELATIONS = 1 << 14;
-const CICS = 4096;
 const POINT_CODES = 2 ** 24;
 /** Packets from several interfaces are often stored a little out of order. */
 const CLOCK_JITTER_MS = 2000;

@@ -7,14 +7,14 @@ import { FORMAT_NAMES, type FormatName } from '../../export/format.js';
 import { recordText } from '../../export/text.js';
 import { readDatabase } from '../../store/database.js';
 import { RecordReader } from '../../store/reader.js';
-import { MIGRATIONS, storeFile } from '../../store/schema.js';
+import { MIGRATIONS, RECORDS_SINCE, storeFile } from '../../store/schema.js';
 
 async function run({ config, format }: { config: string; format: FormatName }): Promise<void> {
   const { dataDir } = loadConfig(config);
   const file = storeFile(dataDir);
   // Printing nothing would let a wrong folder pass for a day without calls.
   if (!existsSync(file)) throw new InputError(`${dataDir} has no store: no daemon has run on it`);
-  const db = readDatabase(file, MIGRATIONS);
+  const db = readDatabase(file, MIGRATIONS, RECORDS_SINCE);
   try {
     const records = new RecordReader(db);
     for (const text of recordText(records, format, 0, records.lastSeq())) {

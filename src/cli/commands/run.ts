@@ -8,6 +8,8 @@ import { stopSignal, surviveFaults } from '../lifetime.js';
 async function run({ config: file }: { config: string }): Promise<void> {
   // Left alone, V8 lets the heap grow to four times what is live between collections.
   setFlagsFromString('--heap-growing-percent=100');
+  // V8 takes a burst of calls for long-lived data, and then allocates every later one as old.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const config = loadConfig(file);
   const log = createLogger(config.log.level);
   const stopped = stopSignal();

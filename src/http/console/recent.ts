@@ -1,13 +1,13 @@
 import type { Clock } from '../../clock/clock.js';
-import { decodeCic } from '../../isup/codec.js';
+import { CICS, decodeCic } from '../../isup/codec.js';
 import type { SignallingRoute, Transfer } from '../../mtp/transfer.js';
+import { append } from '../../octets.js';
 
 const SLOTS = 32_768;
 /** The most that MTP carries (Q.703 2.3.8). A longer message is kept in part. */
 const SLOT_OCTETS = 272;
 /** After the CIC (Q.763 1.2, 1.3). */
 const TYPE_AT = 2;
-const CICS = 4096;
 const IAM = 0x01;
 const RLC = 0x10;
 /** How far a call's `seizedAt` may be from the moment that its IAM was noted. */
@@ -89,12 +89,12 @@ export class RecentMessages {
     const slot = this.count++ % SLOTS;
     const cic = decodeCic(data);
     const kept = data.length > SLOT_OCTETS ? data.subarray(0, SLOT_OCTETS) : data;
-    this.octets.set(kept, slot * SLOT_OCTETS);
+    append(this.octets, slot * SLOT_OCTETS, kept);
     this.lengths[slot] = kept.length;
     this.times[slot] = this.clock.utc();
     this.peers[slot] = peer;
     this.cics[slot] = cic;
-    this.sent[slot] = Number(sent);
+    this.sent[slot] = sent ? 1 : 0;
     this.callIds[slot] = sent && data[TYPE_AT] === IAM ? this.callOn(peer, cic) : undefined;
   }
 

@@ -1,4 +1,5 @@
 import { DecodeError } from '../../errors.js';
+import { viewOf, uint32At } from '../../octets.js';
 import { MAX_MESSAGE_SIZE } from '../settings.js';
 
 const HEADER_SIZE = 8;
@@ -29,7 +30,7 @@ export class Framer {
       this.held = octets.length - offset;
       this.needed = this.held < HEADER_SIZE ? HEADER_SIZE : this.lengthAt(octets, offset);
       if (this.held < this.needed) break;
-      this.deliver(octets.subarray(offset, offset + this.needed));
+      this.deliver(viewOf(octets, offset, offset + this.needed));
       offset += this.needed;
       this.padding = -this.needed & 3;
     }
@@ -45,7 +46,7 @@ export class Framer {
   }
 
   private lengthAt(octets: Buffer, offset: number): number {
-    const length = octets.readUInt32BE(offset + 4);
+    const length = uint32At(octets, offset + 4);
     if (length >= HEADER_SIZE && length <= MAX_MESSAGE_SIZE) return length;
     this.deliver(octets.subarray(offset, offset + HEADER_SIZE));
     throw new DecodeError(`message length ${length} is outside ${HEADER_SIZE}-${MAX_MESSAGE_SIZE}`);
