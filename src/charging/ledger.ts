@@ -157,7 +157,7 @@ export function closeLedger(ledger: Ledger, keeper: Keeper, ending: Ending): Cal
     cause: ending.cause,
     releasedBy: ending.releasedBy,
     missing,
-    flags: [...ledger.flags],
+    flags: ledger.flags.slice(),
     collectCall: ledger.collectCall,
     rev: ledger.rev,
     charges: chargesOf(ledger, durationMs),

@@ -6,7 +6,10 @@ import { CaptureParser } from '../capture/file/parser.js';
 import { Source, STANDARD_INPUT } from '../capture/file/source.js';
 import { Dissector } from '../capture/layers/dissector.js';
 import { Tally } from '../capture/tally.js';
+import { writeRecord } from '../charging/record-json.js';
+import type { CallRecord } from '../charging/record.js';
 import { InputError, messageOf } from '../errors.js';
+import { JsonWriter, NEWLINE } from '../json-writer.js';
 
 export const CAPTURES_HELP = 'pcap or pcapng files, gzipped or not, in order; - is standard input';
 
@@ -14,10 +17,15 @@ const BATCH_LENGTH = 64 << 10;
 
 /** Standard output in batches, since a write for each record would cost more than making it. */
 export class Output {
-  private batch = '';
+  private readonly batch = new JsonWriter();
 
   print(text: string): void {
-    this.batch += text;
+    this.batch.text(text);
+    if (this.batch.length >= BATCH_LENGTH) this.write();
+  }
+
+  printJson(record: CallRecord): void {
+    writeRecord(this.batch, record).fragment(NEWLINE);
     if (this.batch.length >= BATCH_LENGTH) this.write();
   }
 
@@ -32,8 +40,7 @@ export class Output {
   }
 
   private write(): void {
-    if (this.batch !== '') process.stdout.write(this.batch);
-    this.batch = '';
+    if (this.batch.length > 0) process.stdout.write(this.batch.take());
   }
 }
 
@@ -75,7 +82,7 @@ export async function observe(
   await checkPaths(paths);
   const tally = new Tally();
   const monitor = new Monitor(tally, user);
-  const dissector = new Dissector(tally, (transfer, utcMs) => monitor.see(transfer, utcMs));
+  const dissector = new Dissector(tally, (msu, utcMs) => monitor.see(msu, utcMs));
   let failure: InputError | undefined;
   try {
     for (const path of paths) await readFile(path, dissector, output);

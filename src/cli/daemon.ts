@@ -14,6 +14,7 @@ import { processMetrics } from '../metrics/process.js';
 import { revMonitor } from '../metrics/rev.js';
 import { ServiceIndicator } from '../mtp/transfer.js';
 import { revService } from '../rev/service.js';
+import { asn1js } from '../rose/ber.js';
 import { startHttp, type Http } from './http.js';
 import { callIds } from './ids.js';
 import { startCardService, type CardService } from './itcc.js';
@@ -66,6 +67,8 @@ export class Daemon {
 
   static async start(config: Config, log: Logger): Promise<Daemon> {
     for (const warning of warningsOf(config)) log.warn({ warning }, 'check the configuration');
+    // So that no message waits for it.
+    asn1js();
     const daemon = new Daemon(config, log, await new Tables(config).load());
     try {
       await daemon.open();

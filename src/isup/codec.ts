@@ -1,5 +1,5 @@
 import { DecodeError } from '../errors.js';
-import { append, copyOf, readOnly } from '../octets.js';
+import { append, copyOf, readOnly, viewOf } from '../octets.js';
 import { MESSAGES, OPTIONAL_ONLY, type Format, type MessageType } from './formats.js';
 import { valueOf, type Message, type Parameter } from './message.js';
 import { parameterName } from './parameters.js';
@@ -24,15 +24,35 @@ for (const [type, [code, layout]] of Object.entries(MESSAGES)) {
   BY_TYPE.set(row.type, row);
 }
 
+/** Most ACMs, ANMs, RELs and RLCs are this short and alike, so each form is decoded only once. */
+const MAX_SHORT_OCTETS = 6;
+const SHORT_SLOTS = 256;
+const SHORT_MESSAGES = Array.from<{ key: number; message: Message } | undefined>({
+  length: SHORT_SLOTS,
+});
+
 /** The circuit identification code; its four spare bits are ignored (Q.763 1.2). */
-export function decodeCic(data: Buffer): number {
-  if (data.length <= CIC_OCTETS) throw new DecodeError('an ISUP message ends before its type');
-  return (data[0] ?? 0) | (((data[1] ?? 0) & 0xf) << 8);
+export function decodeCic(data: Buffer, start = 0, end = data.length): number {
+  if (end - start <= CIC_OCTETS) throw new DecodeError('an ISUP message ends before its type');
+  return (data[start] ?? 0) | (((data[start + 1] ?? 0) & 0xf) << 8);
 }
 
-/** Reads the message that follows the CIC. Values may share `data`; trailing octets are ignored. */
-export function decodeMessage(data: Buffer): Message {
-  return decodeAt(data, CIC_OCTETS);
+/** Reads the message that follows the CIC. It may share `data`, or be shared; trailing octets are ignored. */
+export function decodeMessage(data: Buffer, start = 0, end = data.length): Message {
+  if (end - start > CIC_OCTETS + MAX_SHORT_OCTETS) {
+    return decodeAt(end - start === data.length ? data : viewOf(data, start, end), CIC_OCTETS);
+  }
+  let key = 1;
+  let slot = 0;
+  for (let index = start + CIC_OCTETS; index < end; index++) {
+    key = key * 256 + (data[index] ?? 0);
+    slot = (slot * 31 + (data[index] ?? 0)) & (SHORT_SLOTS - 1);
+  }
+  const known = SHORT_MESSAGES[slot];
+  if (known?.key === key) return known.message;
+  const message = decodeAt(copyOf(data, start, end), CIC_OCTETS);
+  SHORT_MESSAGES[slot] = { key, message };
+  return message;
 }
 
 function decodeAt(data: Buffer, start: number): Message {

@@ -1,4 +1,5 @@
-import { fromBER, Integer, ObjectIdentifier, OctetString } from 'asn1js';
+import { createRequire } from 'node:module';
+import type * as Asn1js from 'asn1js';
 import { DecodeError } from '../errors.js';
 import { allocate, append, oneOctet, viewOf } from '../octets.js';
 
@@ -29,8 +30,16 @@ const CONSTRUCTED = 0x20;
 const HIGH_TAG_NUMBER = 0x1f;
 const LONG_FORM = 0x80;
 
+let loaded: typeof Asn1js | undefined;
+
+/** Loaded when first needed, as it is a sixth of a command's start-up and few captures need it. */
+export function asn1js(): typeof Asn1js {
+  return (loaded ??= createRequire(import.meta.url)('asn1js') as typeof Asn1js);
+}
+
 /** Reads the element that `octets` start with through asn1js, in any form that BER allows. */
 export function readAnyForm(octets: Buffer): { element: Element; size: number } {
+  const { fromBER } = asn1js();
   let decoded;
   try {
     decoded = fromBER(octets, LIMITS);
@@ -48,6 +57,7 @@ export function readAnyForm(octets: Buffer): { element: Element; size: number } 
 
 /** Writes an element of any length through asn1js. */
 export function writeAnyForm({ tag, moreTag, value }: Element): Buffer {
+  const { OctetString } = asn1js();
   // The identifier and the contents are encoded already; what is wanted is the length between them.
   const octets = Buffer.from(new OctetString({ valueHex: value }).toBER());
   return Buffer.concat([Buffer.from([tag, ...(moreTag ?? [])]), octets.subarray(1)]);
@@ -103,6 +113,7 @@ export function constructed(tag: number, ...elements: readonly (Element | undefi
 
 export function integer(value: number, tag: number = Tag.integer): Element {
   if (value >= -128 && value < 128) return { tag, value: oneOctet(value) };
+  const { Integer } = asn1js();
   return { tag, value: Buffer.from(new Integer({ value }).valueBlock.valueHexView) };
 }
 
@@ -128,13 +139,19 @@ export function findElement(elements: readonly Element[], tag: number): Element 
   return elements.find((element) => (element.tag | CONSTRUCTED) === (tag | CONSTRUCTED));
 }
 
-/** The contents octets of a dotted object identifier. */
+/** The contents octets of a dotted object identifier (X.690 8.19). */
 export function encodeOid(dotted: string): Buffer {
-  return readAnyForm(Buffer.from(new ObjectIdentifier({ value: dotted }).toBER())).element.value;
+  const [root = 0, second = 0, ...arcs] = dotted.split('.').map(Number);
+  const septets = (value: number, more: number): number[] => [
+    ...(value >= 128 ? septets(Math.floor(value / 128), 0x80) : []),
+    more | (value % 128),
+  ];
+  return Buffer.from([root * 40 + second, ...arcs].flatMap((arc) => septets(arc, 0)));
 }
 
 /** The dotted form of an object identifier's contents octets; null if they are none. */
 export function decodeOid(value: Buffer): string | null {
+  const { fromBER, ObjectIdentifier } = asn1js();
   const { offset, result } = fromBER(writeElements([{ tag: Tag.objectIdentifier, value }]), LIMITS);
   return offset > 0 && result instanceof ObjectIdentifier ? result.getValue() : null;
 }

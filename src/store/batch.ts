@@ -1,6 +1,7 @@
+import { writeRecord } from '../charging/record-json.js';
 import type { CallRecord } from '../charging/record.js';
 import type { Pulse } from '../clock/system.js';
-import type { JsonLines } from '../json-lines.js';
+import { NEWLINE, type JsonWriter } from '../json-writer.js';
 
 /** A line of JSON for each call id, all in one block, which crosses to another thread cheaply. */
 export interface Rows {
@@ -42,13 +43,15 @@ export class Draft {
   }
 
   /** A value that cannot be serialised goes to `onFault`, and costs the others nothing. */
-  seal(number: number, pulse: Pulse, json: JsonLines, onFault: (error: unknown) => void): Batch {
+  seal(number: number, pulse: Pulse, json: JsonWriter, onFault: (error: unknown) => void): Batch {
     const ids: string[] = [];
     this.calls.forEach((snapshot, id) => {
+      const { length } = json;
       try {
-        json.add(snapshot());
+        json.value(snapshot()).fragment(NEWLINE);
         ids.push(id);
       } catch (error) {
+        json.length = length;
         onFault(error);
       }
     });
@@ -61,7 +64,7 @@ export class Draft {
         onFault(error);
       }
     }
-    for (const record of this.records) json.add(record);
+    for (const record of this.records) writeRecord(json, record).fragment(NEWLINE);
     const records = { ids: this.records.map(({ id }) => id), lines: json.take() };
     return { number, pulse, calls, records, kept, expiry: this.expiry };
   }

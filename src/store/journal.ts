@@ -2,7 +2,7 @@ import type { Journal } from '../charging/journal.js';
 import type { CallRecord } from '../charging/record.js';
 import type { Clock, Timer } from '../clock/clock.js';
 import type { Pulse } from '../clock/system.js';
-import { JsonLines } from '../json-lines.js';
+import { JsonWriter } from '../json-writer.js';
 import type { Logger } from '../log/logger.js';
 import { Draft, type Batch, type Expiry, type Outcome } from './batch.js';
 import type { Writer } from './writer.js';
@@ -48,7 +48,7 @@ interface Flight {
 /** Group commit: while one batch is being synced, the next one gathers. */
 export class GroupJournal implements Journal {
   private draft = new Draft();
-  private readonly json = new JsonLines();
+  private readonly json = new JsonWriter();
   /** Oldest first. */
   private readonly flights: Flight[] = [];
   private lastBatch: number;

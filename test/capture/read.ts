@@ -8,8 +8,8 @@ export function read(capture: Buffer, step = capture.length) {
   const tally = new Tally();
   const messages: Msu[] = [];
   const times: number[] = [];
-  const dissector = new Dissector(tally, ({ opc, dpc, data }, utcMs) => {
-    messages.push({ opc, dpc, data });
+  const dissector = new Dissector(tally, ({ opc, dpc, data, start, end }, utcMs) => {
+    messages.push({ opc, dpc, data: Buffer.from(data.subarray(start, end)) });
     times.push(utcMs - T0);
   });
   const parser = new CaptureParser('test', (linkType, frame) => dissector.packet(linkType, frame));

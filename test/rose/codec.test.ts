@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { ObjectIdentifier } from 'asn1js';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DecodeError } from '../../src/errors.js';
 import * as rev from '../../src/rev/operations.js';
 import {
+  encodeOid,
   integer,
   readAnyForm,
   readElements,
@@ -133,4 +135,15 @@ describe('Q.736 3.4.2', () => {
       lines.filter((_, at) => !VECTORS[at]![2]),
     );
   });
+});
+
+test('an object identifier is written as asn1js writes it', () => {
+  const arcs = fc.tuple(fc.nat(1), fc.nat(39), fc.array(fc.oneof(fc.nat(300), fc.nat())));
+  fc.assert(
+    fc.property(arcs, (drawn) => {
+      const value = drawn.flat().join('.');
+      const theirs = Buffer.from(new ObjectIdentifier({ value }).toBER());
+      expect(encodeOid(value)).toEqual(readAnyForm(theirs).element.value);
+    }),
+  );
 });

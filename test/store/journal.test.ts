@@ -144,6 +144,7 @@ test('a snapshot, a value or an action that throws costs the others nothing', as
   const faulty = () => JSON.parse('{');
   const confirm = vi.fn();
   journal.saveCall('a', faulty);
+  journal.saveCall('half written', () => [1, 2n]);
   journal.saveCall('b', () => 2);
   journal.keep('s', 'k', 1n);
   journal.afterCommit(faulty);
@@ -152,7 +153,7 @@ test('a snapshot, a value or an action that throws costs the others nothing', as
   answer();
   expect(batches[0]).toMatchObject({ calls: { ids: ['b'], lines: Buffer.from('2\n') }, kept: [] });
   expect(confirm).toHaveBeenCalledOnce();
-  expect(lines.map(({ level }) => level)).toEqual(['error', 'error', 'error']);
+  expect(lines.map(({ level }) => level)).toEqual(Array(4).fill('error'));
 });
 
 test('close gives up on a failing disk, says so, and leaves no timer', async () => {

@@ -1,7 +1,11 @@
+import assert from 'node:assert/strict';
 import type { Journal } from '../../src/charging/journal.js';
+import { writeRecord } from '../../src/charging/record-json.js';
 import type { CallRecord } from '../../src/charging/record.js';
 import type { Clock } from '../../src/clock/clock.js';
+import { JsonWriter } from '../../src/json-writer.js';
 
+const json = new JsonWriter();
 const asStored = <T>(value: T): T => JSON.parse(JSON.stringify(value));
 
 /** A disk in memory. It commits after `commitMs` of simulated time, and only while healthy. */
@@ -30,7 +34,10 @@ export class MemoryJournal implements Journal {
   closeCall(record: CallRecord) {
     this.write(() => {
       this.calls.delete(record.id);
-      this.records.push(asStored(record));
+      // So each record of every test shows that the store's own writer leaves nothing out.
+      const stored = writeRecord(json, record).take().toString();
+      assert.equal(stored, JSON.stringify(record));
+      this.records.push(JSON.parse(stored));
     });
   }
 

@@ -10,37 +10,29 @@ import type { CallRecord, Side } from '../../charging/record.js';
 import { noteMessage } from '../../charging/signalled.js';
 import { calledAddress, callingNumber } from '../../isup/address.js';
 import { causeOf } from '../../isup/cause.js';
-import { isAnswer, type Message } from '../../isup/message.js';
-import type { Transfer } from '../../mtp/transfer.js';
+import { isAnswer, unwrapped, valueOf, type Message } from '../../isup/message.js';
+import { P } from '../../isup/parameters.js';
 import { RevObserver } from '../../rev/observer.js';
 import { operationOf } from '../../rev/operations.js';
 import { componentsOf } from '../../rose/remote-operations.js';
+import type { Msu } from '../msu.js';
 
 /** One ISUP message as it was captured. */
 export interface Sighting {
   readonly utcMs: number;
   /** How often the capture's time stamps have stepped back so far. */
   readonly clockSteps: number;
-  readonly transfer: Transfer;
+  readonly msu: Msu;
   readonly cic: number;
   readonly message: Message;
 }
 
 const MONITOR: Keeper = { node: null, role: 'monitor', side: null };
 
-/** The messages that only one side of a call sends. */
-const SENDERS: Partial<Record<Message['type'], Side>> = {
-  IAM: 'originating',
-  SAM: 'originating',
-  COT: 'originating',
-  ACM: 'destination',
-  CON: 'destination',
-  ANM: 'destination',
-};
-
-/** Which side sent a message, where the message itself shows it. */
-export function senderOf(message: Message): Side | undefined {
-  return SENDERS[message.type];
+/** Which side sent a message, where only one side of a call can. */
+export function senderOf({ type }: Message): Side | undefined {
+  if (type === 'IAM' || type === 'SAM' || type === 'COT') return 'originating';
+  return type === 'ACM' || type === 'CON' || type === 'ANM' ? 'destination' : undefined;
 }
 
 function requesterIn(message: Message): Side | undefined {
@@ -49,6 +41,16 @@ function requesterIn(message: Message): Side | undefined {
     if (operation) return operation === 'rEVCalledRequest' ? 'destination' : 'originating';
   }
   return undefined;
+}
+
+/** An answer that grants case A shows that the missed IAM asked for it. */
+function recoverCaseA({ requests }: RevObserver, answer: Message, at: number): void {
+  for (const component of componentsOf(answer)) {
+    if (component.type !== 'returnResult' || requests.all.length > 0) continue;
+    if (operationOf(component.operation) !== 'rEVCallingReqSetup') continue;
+    const argument = { transferRequested: true, number: null, partialCallOnly: false };
+    requests.open('A', component.invokeId, argument, at);
+  }
 }
 
 /** One call, from the first of its messages that the capture holds. */
@@ -63,7 +65,8 @@ export class Call {
   /** A message that comes before any answer has been seen, so an answer would be seen too. */
   private seenInSetUp = false;
   private readonly clockSteps: number;
-  private readonly rev: RevObserver;
+  /** Made by the first component, which most calls never have. */
+  private rev: RevObserver | undefined;
 
   constructor(id: string, { utcMs, clockSteps, cic, message }: Sighting) {
     const iam = message.type === 'IAM';
@@ -79,14 +82,13 @@ export class Call {
       utcOffset: 0,
       seizedAt: iam ? utcMs : null,
     });
-    this.rev = new RevObserver(this.ledger);
   }
 
   /** False if the message came from the side that cannot send it. */
   see(sighting: Sighting): boolean {
-    const { transfer, message } = sighting;
+    const { msu, message } = sighting;
     const { ledger } = this;
-    const sender = this.sideOf(transfer, message);
+    const sender = this.sideOf(msu, message);
     const expected = senderOf(message);
     if (expected && expected !== sender) return false;
     const at = this.advance(sighting);
@@ -95,8 +97,11 @@ export class Call {
     if (sender === 'destination') this.acknowledged = true;
     if (isAnswer(message)) ledger.answeredAt ??= at;
     noteMessage(ledger, message);
-    if (ledger.seizedAt === null && isAnswer(message)) this.recoverCaseA(message, at);
-    if (sender) this.rev.see(message, sender, at, answered);
+    if (valueOf(unwrapped(message), P.remoteOperations)) this.rev ??= new RevObserver(ledger);
+    if (this.rev && ledger.seizedAt === null && isAnswer(message)) {
+      recoverCaseA(this.rev, message, at);
+    }
+    if (sender) this.rev?.see(message, sender, at, answered);
     if (message.type === 'REL') {
       const releasedBy = sender && (sender === 'originating' ? 'calling' : 'called');
       this.end(at, false, causeOf(message), releasedBy);
@@ -112,7 +117,7 @@ export class Call {
 
   close(): CallRecord {
     const ending = this.ending ?? this.end(this.latestMs, true, null, null);
-    this.rev.close(ending.at);
+    this.rev?.close(ending.at);
     if (this.ledger.called?.digits === '') this.ledger.called = null;
     return closeLedger(this.ledger, MONITOR, ending);
   }
@@ -133,7 +138,7 @@ export class Call {
   }
 
   /** Null until some message shows which point code called the other. */
-  private sideOf({ opc, dpc }: Transfer, message: Message): Side | null {
+  private sideOf({ opc, dpc }: Msu, message: Message): Side | null {
     const { ledger } = this;
     if (ledger.opc !== null) return opc === ledger.opc ? 'originating' : 'destination';
     const sender = senderOf(message) ?? requesterIn(message);
@@ -141,16 +146,5 @@ export class Call {
     ledger.opc = sender === 'originating' ? opc : dpc;
     ledger.dpc = sender === 'originating' ? dpc : opc;
     return sender;
-  }
-
-  /** An answer that grants case A shows that the missed IAM asked for it. */
-  private recoverCaseA(answer: Message, at: number): void {
-    const { requests } = this.rev;
-    for (const component of componentsOf(answer)) {
-      if (component.type !== 'returnResult' || requests.all.length > 0) continue;
-      if (operationOf(component.operation) !== 'rEVCallingReqSetup') continue;
-      const argument = { transferRequested: true, number: null, partialCallOnly: false };
-      requests.open('A', component.invokeId, argument, at);
-    }
   }
 }

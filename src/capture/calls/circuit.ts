@@ -1,8 +1,8 @@
 import type { Ledger } from '../../charging/ledger.js';
 import type { CallRecord } from '../../charging/record.js';
-import type { Transfer } from '../../mtp/transfer.js';
 import { hashOf } from '../hash.js';
 import { COPY_WINDOW_MS } from '../layers/copies.js';
+import type { Msu } from '../msu.js';
 import { Call, senderOf, type Sighting } from './call.js';
 
 /** Two IAMs cross only while the first still waits for its ACM: T7 at its longest. */
@@ -11,6 +11,8 @@ const DUAL_SEIZURE_WINDOW_MS = 30_000;
 const CROSSING_WINDOW_MS = 15_000;
 /** An exchange that gets an RLC for a call in progress sends REL at once (Q.764 2.9.5.1). */
 const REACTION_MS = 2000;
+
+const THREE_DIGITS = Array.from({ length: 1000 }, (_, value) => String(value).padStart(3, '0'));
 
 /** What became of a call. Only `complete` ones were seen from the IAM to the RLC. */
 export type Fate = 'complete' | 'released' | 'reset' | 'unfinished' | 'begunBefore';
@@ -28,7 +30,7 @@ export interface CircuitListener {
 }
 
 /** Q.764 2.9.1.4: the exchange with the higher point code controls the even circuits. */
-function controls({ opc, dpc }: Transfer, cic: number): boolean {
+function controls({ opc, dpc }: Msu, cic: number): boolean {
   return opc > dpc === (cic % 2 === 0);
 }
 
@@ -38,6 +40,14 @@ function isOfLaterCall({ utcMs, message }: Sighting, call: Call): boolean {
   const outOfTurn =
     call.ending !== null || (call.ledger.answeredAt !== null && message.type !== 'ANM');
   return outOfTurn && utcMs > call.latestMs + CROSSING_WINDOW_MS;
+}
+
+/** `String` takes a whole number above 32 bits for a fraction, at five times the cost. */
+function decimal(value: number): string {
+  const millions = Math.floor(value / 1e6);
+  if (millions === 0) return String(value);
+  const rest = (value - millions * 1e6) | 0;
+  return `${millions | 0}${THREE_DIGITS[Math.floor(rest / 1000)]}${THREE_DIGITS[rest % 1000]}`;
 }
 
 /** Tells where one call on a circuit ends and the next begins, though messages be missing. */
@@ -52,12 +62,15 @@ export class Circuit {
   private settledAt: number | null = null;
   private latestStartMs = -1;
   private repeatedStarts = 0;
+  private readonly label: string;
 
   /** `name` tells this circuit from all others. */
   constructor(
-    private readonly name: string,
+    name: string,
     private readonly listener: CircuitListener,
-  ) {}
+  ) {
+    this.label = `-${name}`;
+  }
 
   /** Takes any message that belongs in a call. */
   see(sighting: Sighting): void {
@@ -96,33 +109,31 @@ export class Circuit {
   }
 
   private seized(iam: Sighting): void {
-    const { utcMs, transfer, cic } = iam;
-    const hash = hashOf(transfer.opc, transfer.data);
+    const { utcMs, msu, cic } = iam;
+    const hash = hashOf(msu.opc, msu.data, msu.start, msu.end);
     const { call } = this;
     const waitedMs = call && !call.acknowledged && !call.ending ? utcMs - call.latestMs : Infinity;
     // Where a capture does not tell its links apart, an STP's copy of the IAM gets this far.
     if (Math.abs(waitedMs) <= COPY_WINDOW_MS && hash === this.iamHash) {
       return this.listener.stray(iam, 'repeatedIam');
     }
-    const crosses =
-      Math.abs(waitedMs) <= DUAL_SEIZURE_WINDOW_MS && call?.ledger.dpc === transfer.opc;
+    const crosses = Math.abs(waitedMs) <= DUAL_SEIZURE_WINDOW_MS && call?.ledger.dpc === msu.opc;
     if (!crosses || this.rival) this.close();
     const attempt = this.open(iam);
     attempt.see(iam);
     this.listener.message(attempt.ledger, iam);
     this.iamHash = hash;
     if (!this.call) this.call = attempt;
-    else if (controls(transfer, cic)) [this.call, this.rival] = [attempt, this.call];
+    else if (controls(msu, cic)) [this.call, this.rival] = [attempt, this.call];
     else this.rival = attempt;
   }
 
   /** The call that a message other than an IAM belongs to, which it may be the first sign of. */
   private callFor(sighting: Sighting): Call | null {
-    const { utcMs, transfer, message } = sighting;
+    const { utcMs, msu, message } = sighting;
     const sender = senderOf(message);
     if (this.rival && sender) {
-      const forRival =
-        (sender === 'originating' ? transfer.opc : transfer.dpc) === this.rival.ledger.opc;
+      const forRival = (sender === 'originating' ? msu.opc : msu.dpc) === this.rival.ledger.opc;
       if (sender === 'originating') return forRival ? this.rival : this.call;
       // The answer shows who won, even where the exchanges share out control in another way.
       if (forRival) [this.call, this.rival] = [this.rival, this.call];
@@ -153,7 +164,7 @@ export class Circuit {
   private open(first: Sighting): Call {
     const suffix = first.utcMs > this.latestStartMs ? '' : `-${++this.repeatedStarts}`;
     this.latestStartMs = Math.max(this.latestStartMs, first.utcMs);
-    return new Call(`${first.utcMs}-${this.name}${suffix}`, first);
+    return new Call(decimal(first.utcMs) + this.label + suffix, first);
   }
 }
 

@@ -6,7 +6,7 @@ import type { MessageType } from '../../isup/formats.js';
 import { octetOf, type Message } from '../../isup/message.js';
 import { P } from '../../isup/parameters.js';
 import { MAX_GROUP, spanOf, statusOf } from '../../isup/range.js';
-import type { Transfer } from '../../mtp/transfer.js';
+import type { Msu } from '../msu.js';
 import { Table } from '../table.js';
 import type { Tally } from '../tally.js';
 import type { Sighting } from './call.js';
@@ -42,6 +42,7 @@ export interface MonitorUser {
 
 /** Two point codes of one network, which share a set of circuits. */
 interface Relation {
+  readonly key: number;
   readonly name: string;
   readonly firstKey: number;
 }
@@ -61,7 +62,7 @@ function resetBy(message: Message): readonly boolean[] {
 
 /** The passive observer: follows every circuit in a stream of ISUP messages. Never throws. */
 export class Monitor {
-  readonly messages = new Map<MessageType, { count: number }>();
+  readonly messages = new Map<MessageType, { count: number; readonly supervises: boolean }>();
   readonly calls: Record<Fate | 'withdrawn', number> = {
     complete: 0,
     released: 0,
@@ -73,6 +74,7 @@ export class Monitor {
   clockSteps = 0;
   private latestMs = 0;
   private relationCount = 0;
+  private latestRelation: Relation | undefined;
   private readonly relations = new Table<number, Relation>(MAX_RELATIONS);
   private readonly circuits = new Table<number, Circuit>(MAX_CIRCUITS, (old) => old.close());
   private readonly listener: CircuitListener;
@@ -98,23 +100,22 @@ export class Monitor {
     };
   }
 
-  see(transfer: Transfer, utcMs: number): void {
-    const { opc, dpc, ni, data } = transfer;
+  see(msu: Msu, utcMs: number): void {
+    const { opc, dpc, ni, data, start, end } = msu;
     if (opc >= POINT_CODES || dpc >= POINT_CODES || ni > 3) {
       return this.tally.skip('malformed M3UA');
     }
     if (utcMs < this.latestMs - CLOCK_JITTER_MS) this.clockSteps++;
     this.latestMs = utcMs;
     try {
-      const cic = decodeCic(data);
-      const message = decodeMessage(data);
-      const sighting = { utcMs, clockSteps: this.clockSteps, transfer, cic, message };
+      const cic = decodeCic(data, start, end);
+      const message = decodeMessage(data, start, end);
+      const sighting = { utcMs, clockSteps: this.clockSteps, msu, cic, message };
       const { type } = message;
-      if (SUPERVISION.has(type)) this.supervise(sighting);
-      else this.circuit(transfer, cic).see(sighting);
-      const counter = this.messages.get(type);
-      if (counter) counter.count++;
-      else this.messages.set(type, { count: 1 });
+      const kind = this.messages.get(type) ?? { count: 0, supervises: SUPERVISION.has(type) };
+      if (kind.supervises) this.supervise(sighting);
+      else this.circuit(msu, cic).see(sighting);
+      if (kind.count++ === 0) this.messages.set(type, kind);
     } catch (error) {
       if (!(error instanceof DecodeError)) throw error;
       this.tally.skip('malformed ISUP');
@@ -127,33 +128,35 @@ export class Monitor {
   }
 
   private supervise(sighting: Sighting): void {
-    const { transfer, cic, message } = sighting;
+    const { msu, cic, message } = sighting;
     let endedCall = false;
     for (const [offset, affected] of resetBy(message).entries()) {
       if (!affected || cic + offset >= CICS) continue;
-      if (this.circuit(transfer, cic + offset).reset(sighting)) endedCall = true;
+      if (this.circuit(msu, cic + offset).reset(sighting)) endedCall = true;
     }
     if (!endedCall) this.user.message?.(sighting, null);
   }
 
-  private circuit(transfer: Transfer, cic: number): Circuit {
-    const { name, firstKey } = this.relation(transfer);
+  private circuit(msu: Msu, cic: number): Circuit {
+    const { name, firstKey } = this.relation(msu);
     return (
       this.circuits.get(firstKey + cic) ??
       this.circuits.add(firstKey + cic, new Circuit(`${name}-${cic}`, this.listener))
     );
   }
 
-  private relation({ opc, dpc, ni }: Transfer): Relation {
+  private relation({ opc, dpc, ni }: Msu): Relation {
     const low = Math.min(opc, dpc);
     const high = Math.max(opc, dpc);
     const key = (low * POINT_CODES + high) * 4 + ni;
-    return (
+    // A key this large is slow to look up, and most messages are of the same relation as the last.
+    if (this.latestRelation?.key === key) return this.latestRelation;
+    return (this.latestRelation =
       this.relations.get(key) ??
       this.relations.add(key, {
+        key,
         name: `${ni}-${low}-${high}`,
         firstKey: this.relationCount++ * CICS,
-      })
-    );
+      }));
   }
 }

@@ -1,4 +1,4 @@
-import type { ByteOrder } from './format.js';
+import type { Chunk } from './format.js';
 
 const Option = { end: 0, resolution: 9, offset: 14 } as const;
 const MICROSECONDS = 6;
@@ -24,23 +24,23 @@ function scale(resolution: number): Interface['utcMs'] {
   return (high, low) => high * quotient + Math.floor((high * remainder + low) / perMs);
 }
 
-/** `body` is at least the 8 octets that stand before the options. */
-export function readInterface(body: Buffer, order: ByteOrder): Interface {
+/** The block's body has at least the 8 octets that stand before the options. */
+export function readInterface({ data: body, view }: Chunk, little: boolean): Interface {
   let resolution = MICROSECONDS;
   let offsetMs = 0;
   for (let at = 8; at + 4 <= body.length;) {
-    const code = order.uint16(body, at);
-    const value = body.subarray(at + 4, at + 4 + order.uint16(body, at + 2));
+    const code = view.getUint16(at, little);
+    const value = body.subarray(at + 4, at + 4 + view.getUint16(at + 2, little));
     if (code === Option.end) break;
     if (code === Option.resolution) resolution = value[0] ?? resolution;
     if (code === Option.offset && value.length === 8) {
-      offsetMs = Number(order.int64(value, 0)) * 1000;
+      offsetMs = Number(view.getBigInt64(at + 4, little)) * 1000;
     }
     at += 4 + ((value.length + 3) & ~3);
   }
   const elapsedMs = scale(resolution);
   return {
-    linkType: order.uint16(body, 0),
+    linkType: view.getUint16(0, little),
     utcMs(high, low) {
       const utcMs = offsetMs + elapsedMs(high, low);
       return utcMs >= 0 && utcMs < YEAR_10000 ? utcMs : NaN;

@@ -1,5 +1,5 @@
 import { DecodeError, InputError } from '../../errors.js';
-import type { Format, PacketSink } from './format.js';
+import { Chunk, type Format, type PacketSink } from './format.js';
 import { openPcap } from './pcap.js';
 import { openPcapng } from './pcapng.js';
 
@@ -29,11 +29,12 @@ export class CaptureParser {
     private readonly sink: PacketSink,
   ) {}
 
-  push(chunk: Buffer): void {
+  /** Keeps no hold on `octets`. */
+  push(octets: Buffer): void {
     // A block that straddles two chunks is completed on its own, so that no whole chunk is copied.
-    for (let at = 0, end; at < chunk.length; at = end) {
-      end = this.heldLength > 0 ? at + this.needed - this.heldLength : chunk.length;
-      this.take(chunk.subarray(at, end));
+    for (let at = 0, end; at < octets.length; at = end) {
+      end = this.heldLength > 0 ? at + this.needed - this.heldLength : octets.length;
+      this.take(octets.subarray(at, end));
     }
   }
 
@@ -44,35 +45,36 @@ export class CaptureParser {
     throw new InputError(`${this.name} is not a capture: ${cause}`);
   }
 
-  private take(chunk: Buffer): void {
-    this.held.push(chunk);
-    this.heldLength += chunk.length;
-    if (this.heldLength < this.needed) return;
-    const data = this.held.length === 1 ? chunk : Buffer.concat(this.held);
-    this.format ??= this.recognise(data);
-    const used = this.readBlocks(this.format, data);
+  private take(octets: Buffer): void {
+    this.heldLength += octets.length;
+    if (this.heldLength < this.needed) return void this.held.push(Buffer.from(octets));
+    const chunk = new Chunk(
+      this.held.length === 0 ? octets : Buffer.concat([...this.held, octets]),
+    );
+    this.format ??= this.recognise(chunk);
+    const used = this.readBlocks(this.format, chunk);
     this.position += used;
     this.heldLength -= used;
-    this.held = this.heldLength > 0 ? [data.subarray(used)] : [];
+    this.held = this.heldLength > 0 ? [Buffer.from(chunk.data.subarray(used))] : [];
   }
 
-  private recognise(head: Buffer): Format {
+  private recognise(head: Chunk): Format {
     const format = openPcap(head, this.sink) ?? openPcapng(head, this.sink);
     if (format) return format;
-    const magic = head.toString('hex', 0, MAGIC_LENGTH);
+    const magic = head.data.toString('hex', 0, MAGIC_LENGTH);
     const [, cause = `is not a pcap or pcapng capture: it starts with 0x${magic}`] =
       Object.entries(LOOKALIKES).find(([start]) => magic.startsWith(start)) ?? [];
     throw new InputError(`${this.name} ${cause}`);
   }
 
-  private readBlocks(format: Format, data: Buffer): number {
+  private readBlocks(format: Format, chunk: Chunk): number {
     let at = 0;
     try {
       for (;;) {
-        const left = data.length - at;
-        this.needed = left < format.headerLength ? format.headerLength : format.sizeOf(data, at);
+        const left = chunk.data.length - at;
+        this.needed = left < format.headerLength ? format.headerLength : format.sizeOf(chunk, at);
         if (left < this.needed) return at;
-        format.read(data, at, at + this.needed);
+        format.read(chunk, at, at + this.needed);
         at += this.needed;
       }
     } catch (error) {

@@ -1,4 +1,4 @@
-import { orderOf, withinLimit, type ByteOrder, type Format, type PacketSink } from './format.js';
+import { withinLimit, type Chunk, type Format, type PacketSink } from './format.js';
 
 /** The largest snap length that tcpdump and Wireshark use. */
 const MAX_PACKET_LENGTH = 262_144;
@@ -17,37 +17,37 @@ class Pcap implements Format {
   private linkType: number | null = null;
 
   constructor(
-    private readonly order: ByteOrder,
+    private readonly little: boolean,
     private readonly ticksPerMs: number,
     private readonly sink: PacketSink,
   ) {}
 
-  sizeOf(data: Buffer, start: number): number {
+  sizeOf({ view }: Chunk, start: number): number {
     if (this.linkType === null) return FILE_HEADER_LENGTH;
-    const captured = this.order.uint32(data, start + 8);
+    const captured = view.getUint32(start + 8, this.little);
     return RECORD_HEADER_LENGTH + withinLimit('packet', captured, MAX_PACKET_LENGTH);
   }
 
-  read(data: Buffer, at: number, end: number): void {
-    const { order } = this;
+  read({ data, view }: Chunk, at: number, end: number): void {
+    const { little } = this;
     if (this.linkType === null) {
       // The high half describes the frame check sequence.
-      this.linkType = order.uint32(data, at + 20) & 0xffff;
+      this.linkType = view.getUint32(at + 20, little) & 0xffff;
       return;
     }
     const start = at + RECORD_HEADER_LENGTH;
-    const fraction = Math.floor(order.uint32(data, at + 4) / this.ticksPerMs);
-    const utcMs = order.uint32(data, at) * 1000 + fraction;
-    const cut = order.uint32(data, at + 12) > end - start;
+    const fraction = Math.floor(view.getUint32(at + 4, little) / this.ticksPerMs);
+    const utcMs = view.getUint32(at, little) * 1000 + fraction;
+    const cut = view.getUint32(at + 12, little) > end - start;
     this.sink(this.linkType, { utcMs, data, start, end, cut, link: 0 });
   }
 }
 
 /** A reader for the file that starts with `head`, if it is a pcap file. */
-export function openPcap(head: Buffer, sink: PacketSink): Format | undefined {
+export function openPcap(head: Chunk, sink: PacketSink): Format | undefined {
   for (const { magic, ticksPerMs } of VARIANTS) {
-    const order = orderOf(head, 0, magic);
-    if (order) return new Pcap(order, ticksPerMs, sink);
+    const little = head.isLittleEndian(0, magic);
+    if (little !== undefined) return new Pcap(little, ticksPerMs, sink);
   }
   return undefined;
 }

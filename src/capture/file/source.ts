@@ -1,15 +1,16 @@
-import { createReadStream } from 'node:fs';
-import type { Readable } from 'node:stream';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { createGunzip, type Gunzip } from 'node:zlib';
 import { InputError, messageOf } from '../../errors.js';
 
 export const STANDARD_INPUT = '-';
 
-/** A larger chunk lives through several collections, and then waits for a full one. */
 const CHUNK_LENGTH = 64 << 10;
 const GZIP_MAGIC = Buffer.of(0x1f, 0x8b);
 
-/** One capture's octets, unpacked if they are gzipped. Iterating throws only InputError. */
+/**
+ * One capture's octets, unpacked if they are gzipped. A chunk lasts until the next is asked for.
+ * Iterating throws only InputError.
+ */
 export class Source {
   readonly name: string;
   /** The gzip stream ended early. */
@@ -20,19 +21,16 @@ export class Source {
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
-    const input: Readable =
-      this.path === STANDARD_INPUT
-        ? process.stdin
-        : createReadStream(this.path, { highWaterMark: CHUNK_LENGTH });
+    const input = this.path === STANDARD_INPUT ? process.stdin : chunksOf(this.path);
+    const chunks = input[Symbol.asyncIterator]() as AsyncIterableIterator<Buffer>;
     try {
-      const chunks = input[Symbol.asyncIterator]() as AsyncIterableIterator<Buffer>;
       const head = await take(chunks, GZIP_MAGIC.length);
       const whole = prepend(head, chunks);
       yield* GZIP_MAGIC.equals(head.subarray(0, GZIP_MAGIC.length)) ? this.unpack(whole) : whole;
     } catch (error) {
       throw new InputError(`cannot read ${this.name}: ${messageOf(error)}`);
     } finally {
-      input.destroy();
+      void chunks.return?.();
     }
   }
 
@@ -48,6 +46,17 @@ export class Source {
       if ((error as NodeJS.ErrnoException).code !== 'Z_BUF_ERROR') throw error;
       this.cutOff = true;
     }
+  }
+}
+
+/** Into one buffer, and without a thread: a stream's hand-overs and garbage were a tenth of a run. */
+async function* chunksOf(path: string): AsyncGenerator<Buffer> {
+  const file = openSync(path, 'r');
+  const buffer = Buffer.alloc(CHUNK_LENGTH);
+  try {
+    for (let length; (length = readSync(file, buffer)) > 0;) yield buffer.subarray(0, length);
+  } finally {
+    closeSync(file);
   }
 }
 

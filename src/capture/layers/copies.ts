@@ -1,11 +1,9 @@
-import { ServiceIndicator, type Transfer } from '../../mtp/transfer.js';
+import { ServiceIndicator } from '../../mtp/transfer.js';
 import type { Frame } from '../frame.js';
 import { hashOf, mix } from '../hash.js';
+import type { Msu, MsuSink } from '../msu.js';
 import type { Tally } from '../tally.js';
 import { History, type Matcher } from './history.js';
-
-/** `transfer.data` is a view of a large block of the file: copy what is to be kept. */
-export type TransferSink = (transfer: Transfer, utcMs: number) => void;
 
 /** Covers an STP's transit time, one retransmission, and two probes whose clocks differ a little. */
 export const COPY_WINDOW_MS = 2000;
@@ -21,15 +19,15 @@ export class Copies {
 
   constructor(
     private readonly tally: Tally,
-    private readonly sink: TransferSink,
+    private readonly sink: MsuSink,
   ) {}
 
-  offer(transfer: Transfer, { utcMs, link }: Frame): void {
-    if (transfer.si !== ServiceIndicator.isup) return this.tally.otherUserPart(transfer.si);
+  offer(msu: Msu, { utcMs, link }: Frame): void {
+    if (msu.si !== ServiceIndicator.isup) return this.tally.otherUserPart(msu.si);
     // An STP may rotate the SLS, so that is left out.
-    const label = mix(mix(mix(0, transfer.opc), transfer.dpc), transfer.ni);
-    if (this.history.repeats(hashOf(label, transfer.data), utcMs, link, onAnotherLink)) {
+    const hash = hashOf(mix(mix(mix(0, msu.opc), msu.dpc), msu.ni), msu.data, msu.start, msu.end);
+    if (this.history.repeats(hash, utcMs, link, onAnotherLink)) {
       this.tally.skip('copy of a message seen on another link');
-    } else this.sink(transfer, utcMs);
+    } else this.sink(msu, utcMs);
   }
 }

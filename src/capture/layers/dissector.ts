@@ -1,6 +1,7 @@
 import type { Frame } from '../frame.js';
+import type { MsuSink } from '../msu.js';
 import type { Tally } from '../tally.js';
-import { Copies, type TransferSink } from './copies.js';
+import { Copies } from './copies.js';
 import { Ip } from './ip.js';
 import { enterIp } from './link.js';
 import { Mtp2 } from './mtp2.js';
@@ -23,7 +24,7 @@ export class Dissector {
 
   constructor(
     private readonly tally: Tally,
-    sink: TransferSink,
+    sink: MsuSink,
   ) {
     const copies = (this.copies = new Copies(tally, sink));
     const sigtran = (frame: Frame): void => readSigtran(frame, tally, copies);

@@ -1,21 +1,30 @@
 const FIRST_CAPACITY = 1 << 8;
+/** While the ring is small, nearly every new message then finds its bucket empty. */
+const MIN_BUCKETS = 1 << 12;
 /** Bounds the work that a run of equal hashes can cause. */
 const MAX_PROBES = 32;
 
-/** Each entry is this many numbers. */
-const WIDTH = 5;
-const [HASH, TIME, OLDER, TAG, MARK] = [0, 1, 2, 3, 4];
+/** Each entry is this many integers, and a time. */
+const WIDTH = 4;
+const HASH = 0;
+const OLDER = 1;
+const TAG = 2;
+const MARK = 3;
+
+export type Matcher = (tag: number, earlierTag: number, earlierMark: number) => boolean;
 
 /**
- * The hashes of the latest messages, each with a tag and a mark whose meaning is the user's. It is
- * consulted for every message, so it is a ring in a typed array, chained by hash, and makes no
- * garbage. Entries are numbered from 1. The ring grows only while it is too small for the window.
+ * The hashes of the latest messages, each with a tag and a mark whose meaning is the user's. All
+ * three have 32 bits. It is consulted for every message, so it is a ring in typed arrays, chained
+ * by hash, and makes no garbage. The ring grows only while it is too small for the window.
  */
 export class History {
-  private capacity = FIRST_CAPACITY;
-  private entries = new Float64Array(FIRST_CAPACITY * WIDTH);
-  private newest = new Float64Array(FIRST_CAPACITY);
-  private count = 0;
+  private entries = new Int32Array(FIRST_CAPACITY * WIDTH);
+  /** NaN, which is in no window, where there is no entry yet. */
+  private times = new Float64Array(FIRST_CAPACITY).fill(NaN);
+  private buckets = new Int32Array(MIN_BUCKETS);
+  /** The latest entry's number. It wraps round, and starts where an empty bucket's 0 is too old. */
+  private latest = FIRST_CAPACITY;
 
   /** `maxEntries` is a power of two. */
   constructor(
@@ -28,63 +37,54 @@ export class History {
    * The oldest that does is marked with `tag`; if none does, the message becomes an entry.
    */
   repeats(hash: number, utcMs: number, tag: number, matches: Matcher): boolean {
-    let found = 0;
-    let entry = this.newest[hash & (this.capacity - 1)] ?? 0;
-    for (let probes = 0; probes < MAX_PROBES && this.holds(entry); probes++) {
-      const same = this.field(entry, HASH) === hash && this.isRecent(entry, utcMs);
-      if (same && matches(tag, this.field(entry, TAG), this.field(entry, MARK))) found = entry;
-      entry = this.field(entry, OLDER);
+    const { entries, buckets, latest } = this;
+    const capacity = this.times.length;
+    let found = -1;
+    let entry = buckets[hash & (buckets.length - 1)] ?? 0;
+    for (let probes = 0; probes < MAX_PROBES && (latest - entry) >>> 0 < capacity; probes++) {
+      const slot = entry & (capacity - 1);
+      const at = slot * WIDTH;
+      const same = entries[at + HASH] === hash && this.isRecent(slot, utcMs);
+      if (same && matches(tag, entries[at + TAG] ?? 0, entries[at + MARK] ?? 0)) found = at;
+      entry = entries[at + OLDER] ?? 0;
     }
-    if (found) this.entries[this.indexOf(found) + MARK] = tag;
-    else this.add(hash, utcMs, tag);
-    return found > 0;
-  }
-
-  private holds(entry: number): boolean {
-    return entry > 0 && entry > this.count - this.capacity;
-  }
-
-  private isRecent(entry: number, utcMs: number): boolean {
-    return Math.abs(utcMs - this.field(entry, TIME)) <= this.windowMs;
-  }
-
-  private indexOf(entry: number): number {
-    return (entry & (this.capacity - 1)) * WIDTH;
-  }
-
-  private field(entry: number, field: number): number {
-    return this.entries[this.indexOf(entry) + field] ?? 0;
-  }
-
-  private add(hash: number, utcMs: number, tag: number): void {
-    const oldest = this.count + 1 - this.capacity;
-    if (oldest > 0 && this.capacity < this.maxEntries && this.isRecent(oldest, utcMs)) this.grow();
+    if (found >= 0) {
+      entries[found + MARK] = tag;
+      return true;
+    }
+    const oldest = (latest + 1) & (capacity - 1);
+    if (capacity < this.maxEntries && this.isRecent(oldest, utcMs)) this.grow();
     this.append(hash, utcMs, tag, tag);
+    return false;
+  }
+
+  private isRecent(slot: number, utcMs: number): boolean {
+    return Math.abs(utcMs - (this.times[slot] ?? NaN)) <= this.windowMs;
   }
 
   private append(hash: number, utcMs: number, tag: number, mark: number): void {
-    const { entries, newest } = this;
-    const at = this.indexOf(++this.count);
-    const bucket = hash & (this.capacity - 1);
-    entries[at + HASH] = hash;
-    entries[at + TIME] = utcMs;
-    entries[at + OLDER] = newest[bucket] ?? 0;
-    entries[at + TAG] = tag;
-    entries[at + MARK] = mark;
-    newest[bucket] = this.count;
+    const { entries, times, buckets } = this;
+    const entry = (this.latest = (this.latest + 1) | 0);
+    const slot = entry & (times.length - 1);
+    const bucket = hash & (buckets.length - 1);
+    times[slot] = utcMs;
+    entries[slot * WIDTH + HASH] = hash;
+    entries[slot * WIDTH + OLDER] = buckets[bucket] ?? 0;
+    entries[slot * WIDTH + TAG] = tag;
+    entries[slot * WIDTH + MARK] = mark;
+    buckets[bucket] = entry;
   }
 
   private grow(): void {
-    const { entries, capacity, count } = this;
-    this.capacity *= 2;
-    this.entries = new Float64Array(this.capacity * WIDTH);
-    this.newest = new Float64Array(this.capacity);
-    this.count = 0;
-    for (let entry = count + 1; entry <= count + capacity; entry++) {
-      const old = (field: number): number => entries[(entry & (capacity - 1)) * WIDTH + field] ?? 0;
-      this.append(old(HASH), old(TIME), old(TAG), old(MARK));
+    const { entries, times, latest } = this;
+    const capacity = (this.latest = times.length * 2);
+    this.entries = new Int32Array(capacity * WIDTH);
+    this.times = new Float64Array(capacity).fill(NaN);
+    this.buckets = new Int32Array(Math.max(MIN_BUCKETS, capacity));
+    for (let age = times.length - 1; age >= 0; age--) {
+      const slot = (latest - age) & (times.length - 1);
+      const old = (field: number): number => entries[slot * WIDTH + field] ?? 0;
+      this.append(old(HASH), times[slot] ?? NaN, old(TAG), old(MARK));
     }
   }
 }
-
-export type Matcher = (tag: number, earlierTag: number, earlierMark: number) => boolean;

@@ -2,7 +2,7 @@ import type { Frame, FrameSink } from '../frame.js';
 import { hashOf, mix } from '../hash.js';
 import { Table } from '../table.js';
 import type { Tally } from '../tally.js';
-import { MTP3_HEADER_LENGTH } from './mtp3.js';
+import { labelOf, MTP3_HEADER_LENGTH } from './mtp3.js';
 
 const MAX_FLOWS = 4096;
 /** A link fails if a message stays unacknowledged for 2 s, or 6 s when congested (Q.703 12.3). */
@@ -54,7 +54,7 @@ export class Mtp2 {
     const { data, start, end } = frame;
     frame.start += annexA ? 6 : 3;
     if (frame.start > end) return this.tally.broken(frame, 'MTP2');
-    const length = annexA ? data.readUInt16LE(start + 4) & 0x1ff : data.readUInt8(start + 2) & 0x3f;
+    const length = annexA ? data.readUInt16LE(start + 4) & 0x1ff : (data[start + 2] ?? 0) & 0x3f;
     if (length < MIN_MESSAGE_LENGTH) return this.tally.skip('MTP2 fill-in or link status');
     if (length < MTP3_HEADER_LENGTH || frame.start + length > end) {
       return this.tally.broken(frame, 'MTP2');
@@ -63,14 +63,14 @@ export class Mtp2 {
     else if (hasCheckBits(data, start, end)) frame.end -= CHECK_LENGTH;
 
     // The low seven bits of an annex A number do as well as all twelve.
-    const fsn = data.readUInt8(start + (annexA ? 2 : 1)) % REMEMBERED;
+    const fsn = (data[start + (annexA ? 2 : 1)] ?? 0) % REMEMBERED;
     if (this.isRetransmission(frame, fsn)) this.tally.skip('MTP2 retransmission');
     else this.sink(frame);
   }
 
   private isRetransmission({ data, start, end, utcMs, link }: Frame, fsn: number): boolean {
     // One interface may hold both directions, which only the point codes tell apart.
-    const flow = this.flowFor(mix(mix(0, link), data.readInt32LE(start + 1) & 0xfffffff));
+    const flow = this.flowFor(mix(mix(0, link), labelOf(data, start) & 0xfffffff));
     const hash = hashOf(0, data, start, end);
     // The next number is a new message, even if it equals the one of a whole cycle ago.
     const isNext = fsn === (flow.latestFsn + 1) % REMEMBERED;

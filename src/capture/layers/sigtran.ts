@@ -4,6 +4,7 @@ import { Tag } from '../../m3ua/messages.js';
 import { endOfParameter, padded, TLV_HEADER_LENGTH } from '../../m3ua/tlv.js';
 import { assembled, type Frame } from '../frame.js';
 import { hashOf } from '../hash.js';
+import { msuOf } from '../msu.js';
 import type { Tally } from '../tally.js';
 import type { Copies } from './copies.js';
 import { readMtp3 } from './mtp3.js';
@@ -56,7 +57,7 @@ function readParameters(kind: number, frame: Frame, tally: Tally, copies: Copies
     const tag = data.readUInt16BE(at);
     const value = at + TLV_HEADER_LENGTH;
     if (kind === Data.m3ua && tag === Tag.protocolData) {
-      copies.offer(readTransfer(data, value, end), frame);
+      copies.offer(msuOf(readTransfer(data, value, end)), frame);
       return true;
     }
     if (M2UA_INTERFACE_TAGS.has(tag)) frame.link = hashOf(frame.link, data, value, end);

@@ -13,8 +13,8 @@ export interface TraceFilter {
   readonly number?: string;
 }
 
-function rungOf({ utcMs, transfer, message }: Sighting): Rung {
-  return { utcMs, opc: transfer.opc, dpc: transfer.dpc, ...describeMessage(message) };
+function rungOf({ utcMs, msu, message }: Sighting): Rung {
+  return { utcMs, opc: msu.opc, dpc: msu.dpc, ...describeMessage(message) };
 }
 
 /** Gathers each call's messages, and draws the call when it is over. */

@@ -33,6 +33,7 @@ async function cdr(captures: string[], options: Options): Promise<void> {
   // The header waits for the first record, so that a file that is no capture prints nothing.
   let { header } = format;
   const record = (call: CallRecord, ledger: Ledger): void => {
+    if (options.format === 'jsonl') return output.printJson(price(call, ledger));
     output.print(header + format.line(price(call, ledger)));
     header = '';
   };

@@ -1,6 +1,7 @@
 import { equal, ok } from 'node:assert';
 import { Monitor } from '../../../src/capture/calls/monitor.js';
 import { summarise } from '../../../src/capture/calls/summary.js';
+import { msuOf } from '../../../src/capture/msu.js';
 import { Tally } from '../../../src/capture/tally.js';
 import { Tracer } from '../../../src/capture/trace/tracer.js';
 import { assertPrintable, ISUP_MESSAGES } from '../support.js';
@@ -44,7 +45,7 @@ export function run(input: Buffer) {
     utcMs += (input.readInt8(at) >> 1) * 700;
     const [opc, dpc] = input[at] & 1 ? [2, 1] : [1, 2];
     const data = input.subarray(at + 2, at + 2 + input[at + 1]);
-    monitor.see({ opc, dpc, si: 5, ni: 2, sls: 0, data }, utcMs);
+    monitor.see(msuOf({ opc, dpc, si: 5, ni: 2, data }), utcMs);
   }
   Array.from(monitor.end());
   equal(tracer.drawn, ids.size + monitor.calls.withdrawn);
