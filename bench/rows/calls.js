@@ -1,10 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import { Daemon } from '../support/daemon.js';
-import { figure } from '../support/figure.js';
+import { figure, inTurns } from '../support/figure.js';
 import { Program } from '../support/program.js';
 
 const ECHO = [process.execPath, fileURLToPath(new URL('../peers/echo.js', import.meta.url))];
 const IN_FLIGHT = 500;
+const ROUNDS = 5;
 
 async function echoRate(ms) {
   const server = new Program(ECHO);
@@ -29,24 +30,31 @@ export async function topRate(daemon, { scaled }) {
 }
 
 export async function* calls(bench) {
-  const frames = await echoRate(bench.scaled(5000));
-  yield figure('bare echo server', frames, 'frames/s');
   const daemon = await Daemon.start(bench, { main: 1 });
-  const { callsPerSecond, cpuPerCall } = await topRate(daemon, bench);
+  const { theirs, ours, ratio, lowest, highest } = await inTurns(
+    ROUNDS,
+    () => echoRate(bench.scaled(5000)),
+    () => topRate(daemon, bench),
+    (pair) => pair.ours.callsPerSecond / pair.theirs,
+  );
   await daemon.stop();
-  yield figure('whole case A calls, 500 in flight', callsPerSecond, 'calls/s');
-  yield figure("the daemon's CPU time for one", cpuPerCall, 'us');
-  yield figure('calls to frames', callsPerSecond / frames, 'fraction', {
-    atLeast: 1 / 60,
-    aim: 1 / 20,
-  });
+  yield figure('bare echo server', theirs, 'frames/s');
+  yield figure('whole case A calls, 500 in flight', ours.callsPerSecond, 'calls/s');
+  yield figure("the daemon's CPU time for one", ours.cpuPerCall, 'us');
+  yield figure('calls to frames', ratio, 'fraction', { atLeast: 1 / 60, aim: 1 / 20 });
+  yield figure(`the worst of ${ROUNDS} rounds`, lowest, 'fraction');
+  yield figure('the best', highest, 'fraction');
 }
 
 export async function* latency(bench) {
   const daemon = await Daemon.start(bench, { main: 4 });
   const rate = Math.ceil((await topRate(daemon, bench)).callsPerSecond / 2);
   const { answerMs } = await daemon
-    .load('main', { rate, duration: `${bench.scaled(20_000)}ms` })
+    .load('main', {
+      rate,
+      duration: `${bench.scaled(22_000)}ms`,
+      'warm-up': `${bench.scaled(2000)}ms`,
+    })
     .completed();
   await daemon.stop();
   yield figure('half the top rate', rate, 'calls/s');

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { figure, needCommands, Unavailable } from '../support/figure.js';
+import { figure, inTurns, needCommands, Unavailable } from '../support/figure.js';
 import { MAIN, Program } from '../support/program.js';
 
 /** Longer than the sample, so that its copies do not overlap. */
 const SHIFT_SECONDS = 1000;
+const ROUNDS = 5;
 const FIELDS = [
   'frame.time_epoch',
   'mtp3.opc',
@@ -50,14 +51,17 @@ export async function* cdr({ folder, sample, scaled }) {
   needCommands('tshark');
   const file = await repeated(folder, sample, scaled(100), SHIFT_SECONDS);
   const fields = FIELDS.flatMap((field) => ['-e', field]);
-  const theirs = await measure(['tshark', '-n', '-r', file, '-T', 'fields', ...fields]);
-  const ours = await measureCdr(file);
+  const { theirs, ours, ratio, lowest, highest } = await inTurns(
+    ROUNDS,
+    () => measure(['tshark', '-n', '-r', file, '-T', 'fields', ...fields]),
+    () => measureCdr(file),
+    (pair) => pair.theirs.seconds / pair.ours.seconds,
+  );
   yield figure(`tshark -T fields on ${scaled(100)} copies`, theirs.seconds, 's');
   yield figure('revgate cdr on the same', ours.seconds, 's');
-  yield figure('as fast as tshark', theirs.seconds / ours.seconds, 'times', {
-    atLeast: 8,
-    aim: 20,
-  });
+  yield figure('as fast as tshark', ratio, 'times', { atLeast: 8, aim: 20 });
+  yield figure(`the worst of ${ROUNDS} rounds`, lowest, 'times');
+  yield figure('the best', highest, 'times');
 }
 
 export async function* capture({ folder, sample, scaled }) {

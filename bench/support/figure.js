@@ -10,6 +10,24 @@ export function needCommands(...commands) {
   if (missing.length > 0) throw new Unavailable(`it needs ${missing.join(', ')}`);
 }
 
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/**
+ * Measures a baseline and revgate in turn, several times, since a host's speed drifts. Gives the
+ * pair whose ratio is the median, and the ratios at either end.
+ */
+export async function inTurns(rounds, baseline, ours, ratioOf) {
+  const pairs = [];
+  while (pairs.length < rounds) {
+    const pair = { theirs: await baseline(), ours: await ours() };
+    pairs.push({ ...pair, ratio: ratioOf(pair) });
+  }
+  pairs.sort((one, other) => one.ratio - other.ratio);
+  return { ...pairs[rounds >> 1], lowest: pairs[0].ratio, highest: pairs.at(-1).ratio };
+}
+
 function verdictOf(value, { atLeast, atMost, aim }) {
   if (atLeast === undefined && atMost === undefined) return null;
   const reaches = (bound) => (atLeast === undefined ? value <= bound : value >= bound);

@@ -8,6 +8,8 @@ const MAX_BACKLOG = 50_000;
 const LONG_QUEUE = 2000;
 /** A queue that stays long for this time is overload, and not a burst or a cold start. */
 const PATIENCE_MS = 1500;
+/** A queue of more than four trunks' circuits is overload at once. */
+const FLOOD = 16_384;
 /** The overload is over once the queue has stayed short for this time. */
 const RECOVERY_MS = 200;
 
@@ -17,7 +19,7 @@ const RECOVERY_MS = 200;
  */
 export function overloadDetector(
   journal: Pick<Journal, 'backlog'>,
-  intake: Pick<Intake, 'waiting' | 'full'>,
+  intake: Pick<Intake, 'waiting'>,
   clock: Pick<Clock, 'now'>,
 ): () => boolean {
   let firstLongAt = -Infinity;
@@ -27,7 +29,7 @@ export function overloadDetector(
     if (intake.waiting <= LONG_QUEUE) return false;
     const now = clock.now();
     if (now - lastLongAt > RECOVERY_MS) firstLongAt = now;
-    if (intake.full) firstLongAt = -Infinity;
+    if (intake.waiting > FLOOD) firstLongAt = -Infinity;
     lastLongAt = now;
     return now - firstLongAt > PATIENCE_MS;
   };

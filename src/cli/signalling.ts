@@ -40,7 +40,7 @@ type Listener = (transfer: Transfer) => void;
 export interface Signalling {
   /** At least one link can carry traffic. */
   readonly active: boolean;
-  readonly intake: Pick<Intake, 'waiting' | 'full'>;
+  readonly intake: Pick<Intake, 'waiting'>;
   route(linkNames: readonly string[], dpc: number, si: number): SignallingRoute;
   /** Hears the transfers for this node's user part `si`, or for any. What it throws is counted. */
   onTransfer(listener: Listener, si?: number): void;

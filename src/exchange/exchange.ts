@@ -10,7 +10,9 @@ import type { CallRecord } from '../charging/record.js';
 import type { Clock } from '../clock/clock.js';
 import { callingNumber, MAX_DIGITS } from '../isup/address.js';
 import { Cause, release } from '../isup/cause.js';
-import { parameter, valueOf, withParameters, type Message } from '../isup/message.js';
+import type { Circuit } from '../isup/circuit.js';
+import { decodeCic, isIam } from '../isup/codec.js';
+import { message, parameter, valueOf, withParameters, type Message } from '../isup/message.js';
 import type { PartyNumber } from '../isup/number.js';
 import { P } from '../isup/parameters.js';
 import type { Attempt } from '../isup/seizure.js';
@@ -51,7 +53,11 @@ export interface ExchangeEnvironment {
 }
 
 /** Q.763 3.4: the graver of the two levels, since calls are being refused. */
-const CONGESTION_LEVEL_2 = parameter(P.automaticCongestionLevel, 2);
+const CONGESTED = withParameters(
+  release(Cause.switchingEquipmentCongestion),
+  parameter(P.automaticCongestionLevel, 2),
+);
+const UNREAD_IAM = message('IAM');
 const HOP_COUNT_BITS = 0x1f;
 
 /** One node's calls and trunks. It does no I/O: links, disk and time are given to it. */
@@ -106,8 +112,9 @@ export class Exchange implements CallHost, TrunkUser {
 
   receive({ opc, data }: Transfer): void {
     const peer = this.peers.get(opc);
-    if (peer) peer.receive(data);
-    else this.monitor.incident('unknown-origin', opc, null, 'no trunk goes to this point code');
+    if (!peer) {
+      this.monitor.incident('unknown-origin', opc, null, 'no trunk goes to this point code');
+    } else if (!this.shed(peer, data)) peer.receive(data);
   }
 
   /** Returns the call, which a service may have released already, or the cause of its refusal. */
@@ -188,10 +195,19 @@ export class Exchange implements CallHost, TrunkUser {
     return this.environment.overloaded() ? Cause.switchingEquipmentCongestion : undefined;
   }
 
-  private refuse(circuit: TrunkCircuit, cause: number): void {
+  /** In overload an IAM is refused unread, since what refusals cost is lost to the calls taken. */
+  private shed({ relation }: Peer, data: Buffer): boolean {
+    const cause = Cause.switchingEquipmentCongestion;
+    const circuit = isIam(data) && this.refusal() === cause && relation.circuits[decodeCic(data)];
+    if (!circuit || !circuit.available) return false;
+    this.monitor.message('in', UNREAD_IAM);
+    this.refuse(circuit, cause);
+    return true;
+  }
+
+  private refuse(circuit: Circuit, cause: number): void {
     this.monitor.refused(cause);
-    const congested = cause === Cause.switchingEquipmentCongestion;
-    circuit.send(congested ? withParameters(release(cause), CONGESTION_LEVEL_2) : release(cause));
+    circuit.send(cause === Cause.switchingEquipmentCongestion ? CONGESTED : release(cause));
   }
 
   private relay(call: Call, iam: Message, route: RouteSettings | undefined): void {

@@ -92,7 +92,7 @@ export class Circuit {
 
   /** Sends a message of the call, as the form that the circuit's state calls for. */
   send(sent: Message): void {
-    if (sent.type === 'REL') return this.release({ ...sent, type: 'REL' });
+    if (sent.type === 'REL') return this.release(sent as Message & { type: 'REL' });
     const alerted = this.state === 'alerted';
     if (isAnswer(sent)) this.enter('answered');
     else if (sent.type === 'ACM' && this.state === 'offered') this.enter('alerted');

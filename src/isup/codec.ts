@@ -37,6 +37,10 @@ export function decodeCic(data: Buffer, start = 0, end = data.length): number {
   return (data[start] ?? 0) | (((data[start + 1] ?? 0) & 0xf) << 8);
 }
 
+export function isIam(data: Buffer): boolean {
+  return data[CIC_OCTETS] === MESSAGES.IAM[0];
+}
+
 /** Reads the message that follows the CIC. It may share `data`, or be shared; trailing octets are ignored. */
 export function decodeMessage(data: Buffer, start = 0, end = data.length): Message {
   if (end - start > CIC_OCTETS + MAX_SHORT_OCTETS) {

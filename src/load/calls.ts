@@ -94,7 +94,7 @@ export class Calls {
         this.released(circuit, message, now);
         return true;
       case 'RLC':
-        if (circuit.state === 'releasing') this.tally.releaseTimes.record(now - circuit.since);
+        if (circuit.state === 'releasing') this.tally.releaseTimes.record(circuit.since, now);
         if (circuit.state === 'releasing' || circuit.state === 'abandoning') {
           this.end(circuit, 'completed');
         }
@@ -133,7 +133,7 @@ export class Calls {
   private answered(circuit: Circuit, message: Message, now: number): boolean {
     if (circuit.state !== 'setup') return circuit.state === 'abandoning';
     this.tally.answered++;
-    this.tally.answerTimes.record(now - circuit.since);
+    this.tally.answerTimes.record(circuit.since, now);
     this.takeComponents(circuit, message, now);
     circuit.answeredAt = now;
     if (circuit.script?.kind === 'B') {

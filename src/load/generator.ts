@@ -115,6 +115,7 @@ export class Generator {
     } else if (now - this.disturbedAt >= SETTLE_MS) {
       this.phase = 'calling';
       this.startedAt = now;
+      this.tally.answerTimes.from = this.tally.releaseTimes.from = now + this.plan.warmUp;
     }
   }
 

@@ -6,8 +6,12 @@ export type Percentiles = Readonly<Record<'p50' | 'p90' | 'p99' | 'p999' | 'max'
 class Latencies {
   private readonly microseconds: RecordableHistogram = createHistogram();
 
-  record(ms: number): void {
-    this.microseconds.record(Math.max(1, Math.round(ms * 1000)));
+  /** Replies to what was sent before this moment do not count. */
+  from = -Infinity;
+
+  record(sentAt: number, now: number): void {
+    if (sentAt < this.from) return;
+    this.microseconds.record(Math.max(1, Math.round((now - sentAt) * 1000)));
   }
 
   percentiles(): Percentiles {

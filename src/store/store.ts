@@ -58,7 +58,11 @@ export class Store {
     this.records = new RecordReader(this.db);
     this.writer = new ThreadWriter(this.file);
     this.journal = new GroupJournal({
-      writer: this.writer,
+      // All that a commit lets go leaves at one moment.
+      writer: {
+        write: (batch, done) =>
+          this.writer.write(batch, (outcome) => this.clock.instantly(() => done(outcome))),
+      },
       lastBatch: state.batch,
       clock: this.clock,
       pulse: () => this.heldPulse ?? this.clock.pulse(),

@@ -1,15 +1,24 @@
 import { Fifo } from '../fifo.js';
 import type { Logger } from '../log/logger.js';
-import type { Transport, TransportUser } from './transport.js';
+import type { Association, Transport, TransportUser } from './transport.js';
 
 /** So few to a turn that the disk and the peers work on one portion while the next is handled. */
 const PORTION = 64;
 const MAX_WAITING = 32_768;
 const MAX_WAITING_OCTETS = 8 << 20;
 
-interface Arrival {
-  readonly octets: number;
-  readonly handle: () => void;
+/** A message has no closure of its own, since a long queue of them burdens the collector. */
+type Arrival =
+  | {
+      readonly user: TransportUser;
+      readonly association: Association;
+      readonly stream: number | null;
+      readonly message: Buffer;
+    }
+  | (() => void);
+
+function octetsOf(arrival: Arrival): number {
+  return typeof arrival === 'function' ? 0 : arrival.message.length;
 }
 
 /**
@@ -26,11 +35,6 @@ export class Intake {
 
   constructor(private readonly log: Logger) {}
 
-  /** Nothing is dropped: a message that comes now waits in its socket until one has made room. */
-  get full(): boolean {
-    return this.waiting >= MAX_WAITING || this.waitingOctets >= MAX_WAITING_OCTETS;
-  }
-
   /** The same transport, with what it tells its user passing through the queue. */
   paced(transport: Transport): Transport {
     return {
@@ -42,25 +46,30 @@ export class Intake {
     };
   }
 
+  /** Nothing is dropped: the socket is read no further until a waiting message has made room. */
+  private get full(): boolean {
+    return this.waiting >= MAX_WAITING || this.waitingOctets >= MAX_WAITING_OCTETS;
+  }
+
   private queued(user: TransportUser): TransportUser {
     return {
-      up: (association) => this.arrive(0, () => user.up(association)),
+      up: (association) => this.arrive(() => user.up(association)),
       message: (association, stream, message) =>
-        this.arrive(message.length, () => user.message(association, stream, message)),
+        this.arrive({ user, association, stream, message }),
       congestion: (association) => user.congestion(association),
       down: (association, reason, givenUp) =>
-        this.arrive(0, () => user.down(association, reason, givenUp)),
+        this.arrive(() => user.down(association, reason, givenUp)),
     };
   }
 
-  private arrive(octets: number, handle: () => void): void {
+  private arrive(arrival: Arrival): void {
     if (this.waiting === 0 && this.handledInTurn < PORTION && !this.handling) {
-      this.handle(handle);
+      this.handle(arrival);
     } else {
       while (this.full && !this.handling) this.handleNext();
-      this.queue.push({ octets, handle });
+      this.queue.push(arrival);
       this.waiting++;
-      this.waitingOctets += octets;
+      this.waitingOctets += octetsOf(arrival);
     }
     this.schedule();
   }
@@ -80,15 +89,16 @@ export class Intake {
     const arrival = this.queue.shift();
     if (!arrival) return;
     this.waiting--;
-    this.waitingOctets -= arrival.octets;
-    this.handle(arrival.handle);
+    this.waitingOctets -= octetsOf(arrival);
+    this.handle(arrival);
   }
 
-  private handle(handle: () => void): void {
+  private handle(arrival: Arrival): void {
     this.handledInTurn++;
     this.handling = true;
     try {
-      handle();
+      if (typeof arrival === 'function') arrival();
+      else arrival.user.message(arrival.association, arrival.stream, arrival.message);
     } catch (error) {
       this.log.error({ err: error }, 'fault while handling a link event');
     }

@@ -3,7 +3,7 @@ import { overloadDetector } from '../../src/cli/overload.js';
 import { SimulatedClock } from '../support/clock.js';
 
 function node() {
-  const state = { backlog: 0, waiting: 0, full: false };
+  const state = { backlog: 0, waiting: 0 };
   const clock = new SimulatedClock();
   const overloaded = overloadDetector(state, state, clock);
   /** Offers a call every 100 ms with so many messages waiting, and counts those refused. */
@@ -22,14 +22,12 @@ test('a burst is served, a lasting queue is shed, and a pause ends that', () => 
   expect(offer(100, 2000)).toBe(0);
   expect([offer(16, 2001), offer(4, 2001)]).toEqual([0, 4]);
   expect([offer(1, 2000), offer(1, 2001)]).toEqual([0, 1]);
-  expect([offer(2, 0), offer(16, 30_000)]).toEqual([0, 0]);
+  expect([offer(2, 0), offer(16, 16_384)]).toEqual([0, 0]);
 });
 
-test('a full queue is shed at once, until it is short again', () => {
-  const { state, offer } = node();
-  state.full = true;
-  expect(offer(1, 32_768)).toBe(1);
-  state.full = false;
+test('a flood is shed at once, until the queue is short again', () => {
+  const { offer } = node();
+  expect(offer(1, 16_385)).toBe(1);
   expect([offer(3, 2001), offer(3, 2000)]).toEqual([3, 0]);
 });
 

@@ -105,6 +105,16 @@ describe('write before confirming', () => {
     const refusal = send(iam(), 2);
     expect([gist(refusal), say(REL)]).toEqual([['REL 42'], ['RLC']]);
     expect(valueOf(refusal[0]!.message, P.automaticCongestionLevel)).toEqual(Buffer.of(2));
+    node.overloaded = false;
+    expect([say(RLC, 2), say(iam(), 2)]).toEqual([[], ['ACM', 'ANM']]);
+  });
+
+  test('in overload an IAM on a busy circuit still ends the call whose release was missed', () => {
+    const { node, say } = lone();
+    say(iam());
+    node.overloaded = true;
+    expect(say(iam())).toEqual(['REL 42']);
+    expect(node.records).toMatchObject([{ missing: ['end'] }]);
   });
 });
 

@@ -27,6 +27,7 @@ const PLAN = {
   setups: Infinity,
   count: 1,
   duration: Infinity,
+  warmUp: 0,
   hold: 0,
   timeout: 10_000,
   wait: 30_000,
@@ -66,6 +67,20 @@ describe('placing calls', () => {
     expect(summary()).toMatchObject({ placed: 1, completed: 1, seconds: 0.51 });
     expect(summary().answerMs.p99).toBeCloseTo(7, 1);
     expect(summary().releaseMs.p50).toBeCloseTo(2, 1);
+  });
+
+  test('leaves what was sent in the warm-up out of the latencies, and counts its calls', () => {
+    const { clock, tell, summary } = started({ warmUp: 100, count: 2 });
+    for (const [cic, answerMs] of [
+      [1, 900],
+      [2, 7],
+    ]) {
+      clock.advance(answerMs);
+      tell(cic, 'ANM');
+      tell(cic, 'RLC');
+    }
+    expect(summary().completed).toBe(2);
+    expect(summary().answerMs.max).toBeCloseTo(7, 1);
   });
 
   test('keeps to its rate, and skips what has no circuit', () => {

@@ -49,9 +49,9 @@ test.each([
 ])('no more than $held messages of $size octets wait, and none is lost', async (flood) => {
   const { intake, transport, heard, send } = await link();
   send(flood.count, Buffer.alloc(flood.size));
-  expect([intake.waiting, intake.full]).toEqual([flood.held, true]);
+  expect(intake.waiting).toBe(flood.held);
   await transport.stop();
-  expect([heard, intake.full]).toEqual([upTo(flood.count), false]);
+  expect(heard).toEqual(upTo(flood.count));
 });
 
 test('what a handler causes waits until it has returned', async () => {

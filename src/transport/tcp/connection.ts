@@ -6,6 +6,9 @@ import { formatAddress, type Address, type TransportSettings } from '../settings
 import type { Association, TransportUser } from '../transport.js';
 import { Framer } from './framer.js';
 
+/** The most that Node reads at once. */
+const FULL_READ = 64 << 10;
+
 export function peerOf(socket: Socket): Address {
   return { host: unmapped(socket.remoteAddress ?? ''), port: socket.remotePort ?? 0 };
 }
@@ -36,6 +39,10 @@ export class TcpConnection implements Association {
       } catch (error) {
         this.abort(messageOf(error));
       }
+      // Node would read 2 MiB of a flood in one turn, while replies and commits waited.
+      if (piece.length < FULL_READ) return;
+      socket.pause();
+      setImmediate(() => socket.resume());
     });
     socket.on('error', (error) => (this.reason ??= error.message));
     // A peer that has closed its half and reads no more must not hold the connection open.
