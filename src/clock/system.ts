@@ -11,6 +11,9 @@ export interface Pulse {
   readonly bootId: string | null;
 }
 
+/** Under load the wall clock is read this often: on some virtual machines that is a system call. */
+const WALL_REUSE_MS = 10;
+
 const BOOT_ID = readBootId();
 const UPTIME_AT_ORIGIN = Number(process.hrtime.bigint()) / 1e6 - performance.now();
 
@@ -44,7 +47,8 @@ export class SystemClock implements Clock {
   private readonly offset: number;
   /** NaN while the clock runs. */
   private stillNow = NaN;
-  private stillUtc = NaN;
+  /** The wall clock as it was last read for `instantly`, and when. */
+  private wall = { utc: NaN, now: -Infinity };
 
   /** Given an earlier process's last pulse, `now()` goes on along that process's scale. */
   constructor(previous?: Pulse) {
@@ -56,7 +60,10 @@ export class SystemClock implements Clock {
   }
 
   utc(): number {
-    return Number.isNaN(this.stillUtc) ? Date.now() : this.stillUtc;
+    const { stillNow } = this;
+    if (Number.isNaN(stillNow)) return Date.now();
+    if (stillNow - this.wall.now > WALL_REUSE_MS) this.wall = { utc: Date.now(), now: stillNow };
+    return this.wall.utc + Math.round(stillNow - this.wall.now);
   }
 
   /**
@@ -65,11 +72,10 @@ export class SystemClock implements Clock {
    */
   instantly(work: () => void): number {
     const began = (this.stillNow = this.now());
-    this.stillUtc = this.utc();
     try {
       work();
     } finally {
-      this.stillNow = this.stillUtc = NaN;
+      this.stillNow = NaN;
     }
     return this.now() - began;
   }

@@ -7,7 +7,7 @@ import { openDatabase } from './database.js';
 import { MIGRATIONS } from './schema.js';
 
 /** Calls wait behind a checkpoint, so many short ones are better than a few long ones. */
-const CHECKPOINT_PAGES = 200;
+const CHECKPOINT_PAGES = 500;
 const WAL_LIMIT = 16 << 20;
 
 const db = openDatabase(workerData as string, MIGRATIONS);
