@@ -31,6 +31,7 @@ export const COMMA = new Fragment(',');
 const COLON = new Fragment(':');
 export const OPEN_LIST = new Fragment('[');
 export const CLOSE_LIST = new Fragment(']');
+const EMPTY_LIST = new Fragment('[]');
 const OPEN = new Fragment('{');
 export const CLOSE = new Fragment('}');
 const NULL = new Fragment('null');
@@ -57,6 +58,13 @@ export class JsonWriter {
     return taken;
   }
 
+  /** Hands over what was written without a copy. `use` says whether it is done with the octets. */
+  lend(use: (octets: Buffer) => boolean): void {
+    const written = this.octets.subarray(0, this.length);
+    this.length = 0;
+    if (!use(written)) this.moveTo(Buffer.allocUnsafeSlow(FIRST_SIZE));
+  }
+
   /** Writes text as it is. */
   text(text: string): this {
     this.reserve(Buffer.byteLength(text));
@@ -77,9 +85,16 @@ export class JsonWriter {
     if (value === null) return this.fragment(NULL);
     const { length } = value;
     const at = this.reserve(length);
-    const { octets } = this;
-    octets[at] = octets[at + length + 1] = QUOTE;
-    for (let index = 0; index < length; index++) octets[at + 1 + index] = value.charCodeAt(index);
+    const { view } = this;
+    let index = 0;
+    for (; index + 4 <= length; index += 4) {
+      const low = value.charCodeAt(index) | (value.charCodeAt(index + 1) << 8);
+      const high = value.charCodeAt(index + 2) | (value.charCodeAt(index + 3) << 8);
+      view.setInt32(at + 1 + index, low | (high << 16), true);
+    }
+    for (; index < length; index++) view.setUint8(at + 1 + index, value.charCodeAt(index));
+    view.setUint8(at, QUOTE);
+    view.setUint8(at + length + 1, QUOTE);
     this.length = at + length + 2;
     return this;
   }
@@ -137,6 +152,7 @@ export class JsonWriter {
   }
 
   list(items: readonly unknown[]): this {
+    if (items.length === 0) return this.fragment(EMPTY_LIST);
     this.fragment(OPEN_LIST);
     for (let index = 0; index < items.length; index++) {
       if (index > 0) this.fragment(COMMA);
@@ -166,15 +182,15 @@ export class JsonWriter {
 
   /** Makes room for so many octets, and says where they go. */
   private reserve(count: number): number {
-    if (this.length + count > this.room) this.grow(this.length + count);
+    const needed = this.length + count;
+    if (needed > this.room) this.moveTo(Buffer.allocUnsafeSlow(2 * needed));
     return this.length;
   }
 
-  private grow(needed: number): void {
-    const grown = Buffer.allocUnsafeSlow(2 * needed);
-    this.octets.copy(grown);
-    this.octets = grown;
-    this.room = grown.length - SLACK;
-    this.view = new DataView(grown.buffer);
+  private moveTo(octets: Buffer<ArrayBuffer>): void {
+    this.octets.copy(octets, 0, 0, this.length);
+    this.octets = octets;
+    this.room = octets.length - SLACK;
+    this.view = new DataView(octets.buffer);
   }
 }

@@ -41,10 +41,9 @@ export function viewOf(data: Buffer, start: number, end: number): Buffer {
   return new Octets(data.buffer, data.byteOffset + start, end - start);
 }
 
-/** The same for octets that nobody will write to, in whichever form is the quickest to make. */
+/** The same for octets that nobody will write to, where a single one needs no view of its own. */
 export function readOnly(data: Buffer, start: number, end: number): Buffer {
-  if (end - start === 1) return oneOctet(data[start] ?? 0);
-  return end - start < LONG ? copyOf(data, start, end) : viewOf(data, start, end);
+  return end - start === 1 ? oneOctet(data[start] ?? 0) : viewOf(data, start, end);
 }
 
 /** Copies `value` to where `target` has room for it, and returns the offset after it. */

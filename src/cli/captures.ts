@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { access, constants } from 'node:fs/promises';
+import { setFlagsFromString } from 'node:v8';
 import { Monitor, type MonitorUser } from '../capture/calls/monitor.js';
 import { summarise } from '../capture/calls/summary.js';
 import { CaptureParser } from '../capture/file/parser.js';
@@ -40,7 +41,11 @@ export class Output {
   }
 
   private write(): void {
-    if (this.batch.length > 0) process.stdout.write(this.batch.take());
+    if (this.batch.length === 0) return;
+    this.batch.lend((octets) => {
+      process.stdout.write(octets);
+      return process.stdout.writableLength === 0;
+    });
   }
 }
 
@@ -79,6 +84,9 @@ export async function observe(
   user: MonitorUser,
   output: Output,
 ): Promise<void> {
+  // Next to nothing lives long here, yet V8 would double the young generation again and again.
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--no-parallel-scavenge');
   await checkPaths(paths);
   const tally = new Tally();
   const monitor = new Monitor(tally, user);

@@ -1,5 +1,5 @@
 const DAY_MS = 86_400_000;
-const [ZERO, COLON, POINT, ZULU] = [0x30, 0x3a, 0x2e, 0x5a];
+const ZERO = 0x30;
 /** Of `hh:mm:ss.sssZ`. */
 const TIME_LENGTH = 13;
 
@@ -7,27 +7,26 @@ let cachedDay = NaN;
 /** The character codes of the latest stamp. */
 let codes: number[] = [];
 
-function putDigits(at: number, value: number, mark: number): number {
-  const tens = Math.floor(value / 10);
+/** Writes two digits, and returns the rest of the time. */
+function putPart(at: number, ms: number, unitMs: number): number {
+  const part = (ms / unitMs) | 0;
+  const tens = (part / 10) | 0;
   codes[at] = ZERO + tens;
-  codes[at + 1] = ZERO + value - tens * 10;
-  codes[at + 2] = mark;
-  return at + 3;
+  codes[at + 1] = ZERO + part - tens * 10;
+  return ms - part * unitMs;
 }
 
 /** `Date.toISOString` for whole milliseconds. That call was a tenth of the cost of a record. */
 export function formatStamp(utc: number): string {
   const day = Math.floor(utc / DAY_MS);
   if (day !== cachedDay) {
-    codes = [...Buffer.from(new Date(day * DAY_MS).toISOString())];
+    codes = Array.from(new Date(day * DAY_MS).toISOString(), (sign) => sign.charCodeAt(0));
     cachedDay = day;
   }
-  const ms = (utc - day * DAY_MS) | 0;
-  const seconds = Math.floor(ms / 1000);
-  let at = putDigits(codes.length - TIME_LENGTH, Math.floor(seconds / 3600), COLON);
-  at = putDigits(at, Math.floor(seconds / 60) % 60, COLON);
-  at = putDigits(at, seconds % 60, POINT);
-  at = putDigits(at, Math.floor(ms / 10) % 100, ZERO + (ms % 10));
-  codes[at] = ZULU;
-  return String.fromCharCode(...codes);
+  const at = codes.length - TIME_LENGTH;
+  let ms = putPart(at, (utc - day * DAY_MS) | 0, 3_600_000);
+  ms = putPart(at + 3, ms, 60_000);
+  ms = putPart(at + 6, ms, 1000);
+  codes[at + 11] = ZERO + putPart(at + 9, ms, 10);
+  return String.fromCharCode.apply(null, codes);
 }

@@ -1,5 +1,5 @@
 import { DecodeError } from '../errors.js';
-import { append, copyOf, readOnly, viewOf } from '../octets.js';
+import { append, copyOf, readOnly } from '../octets.js';
 import { MESSAGES, OPTIONAL_ONLY, type Format, type MessageType } from './formats.js';
 import { valueOf, type Message, type Parameter } from './message.js';
 import { parameterName } from './parameters.js';
@@ -43,9 +43,7 @@ export function isIam(data: Buffer): boolean {
 
 /** Reads the message that follows the CIC. It may share `data`, or be shared; trailing octets are ignored. */
 export function decodeMessage(data: Buffer, start = 0, end = data.length): Message {
-  if (end - start > CIC_OCTETS + MAX_SHORT_OCTETS) {
-    return decodeAt(end - start === data.length ? data : viewOf(data, start, end), CIC_OCTETS);
-  }
+  if (end - start > CIC_OCTETS + MAX_SHORT_OCTETS) return decodeAt(data, start + CIC_OCTETS, end);
   let key = 1;
   let slot = 0;
   for (let index = start + CIC_OCTETS; index < end; index++) {
@@ -54,59 +52,59 @@ export function decodeMessage(data: Buffer, start = 0, end = data.length): Messa
   }
   const known = SHORT_MESSAGES[slot];
   if (known?.key === key) return known.message;
-  const message = decodeAt(copyOf(data, start, end), CIC_OCTETS);
+  const message = decodeAt(copyOf(data, start, end), CIC_OCTETS, end - start);
   SHORT_MESSAGES[slot] = { key, message };
   return message;
 }
 
-function decodeAt(data: Buffer, start: number): Message {
-  const code = data[start];
+function octetAt(data: Buffer, offset: number, end: number): number | undefined {
+  return offset < end ? data[offset] : undefined;
+}
+
+function decodeAt(data: Buffer, start: number, end: number, passedAlong = false): Message {
+  const code = octetAt(data, start, end);
   if (code === undefined) throw new DecodeError('an ISUP message ends before its type');
   const { type, layout } = BY_CODE[code] ?? { type: 'unknown', layout: 'opaque' };
-  if (layout === 'opaque') return { type, parameters: [], octets: data.subarray(start) };
-  if (layout !== 'embedded') return { type, parameters: decodeParts(data, start + 1, layout) };
-  if (start !== CIC_OCTETS) throw new DecodeError('a PAM carries another PAM');
-  return { type, parameters: [], embedded: decodeAt(data, start + 1) };
+  if (layout === 'opaque') return { type, parameters: [], octets: readOnly(data, start, end) };
+  if (layout !== 'embedded') return { type, parameters: decodeParts(data, start + 1, end, layout) };
+  if (passedAlong) throw new DecodeError('a PAM carries another PAM');
+  return { type, parameters: [], embedded: decodeAt(data, start + 1, end, true) };
 }
 
 /** A message newer than this codec has only an optional part (Q.764 2.9.5.1), if it is sound. */
 export function unknownMessageParameters(octets: Buffer): readonly Parameter[] {
   try {
-    return decodeParts(octets, 1, OPTIONAL_ONLY);
+    return decodeParts(octets, 1, octets.length, OPTIONAL_ONLY);
   } catch {
     return [];
   }
 }
 
-function slice(data: Buffer, code: number, start: number, length: number | undefined): Parameter {
-  if (length === undefined || start + length > data.length) {
-    throw new DecodeError(`${parameterName(code) ?? `parameter ${code}`} runs past the message`);
-  }
-  return { code, value: readOnly(data, start, start + length) };
-}
-
-function decodeParts(data: Buffer, start: number, format: Format): Parameter[] {
+function decodeParts(data: Buffer, start: number, end: number, format: Format): Parameter[] {
   const parameters: Parameter[] = [];
+  /** Returns the offset after the value. */
+  const take = (code: number, at: number, length: number | undefined): number => {
+    if (length === undefined || at + length > end) {
+      throw new DecodeError(`${parameterName(code) ?? `parameter ${code}`} runs past the message`);
+    }
+    parameters.push({ code, value: readOnly(data, at, at + length) });
+    return at + length;
+  };
   let offset = start;
-  for (const { code, length } of format.fixed) {
-    parameters.push(slice(data, code, offset, length));
-    offset += length;
-  }
+  for (const { code, length } of format.fixed) offset = take(code, offset, length);
   for (const code of format.variable) {
-    const pointer = data[offset];
+    const pointer = octetAt(data, offset, end);
     if (!pointer) throw new DecodeError(`${parameterName(code)} has no pointer`);
-    parameters.push(slice(data, code, offset + pointer + 1, data[offset + pointer]));
+    take(code, offset + pointer + 1, octetAt(data, offset + pointer, end));
     offset++;
   }
   // Some switches leave out the pointer to an empty optional part, or the octet that ends it.
-  const pointer = format.optional ? data[offset] : undefined;
+  const pointer = format.optional ? octetAt(data, offset, end) : undefined;
   if (!pointer) return parameters;
   offset += pointer;
-  if (offset > data.length) throw new DecodeError('the optional part starts past the message');
-  for (let code = data[offset]; code; code = data[offset]) {
-    const optional = slice(data, code, offset + 2, data[offset + 1]);
-    parameters.push(optional);
-    offset += 2 + optional.value.length;
+  if (offset > end) throw new DecodeError('the optional part starts past the message');
+  for (let code = octetAt(data, offset, end); code; code = octetAt(data, offset, end)) {
+    offset = take(code, offset + 2, octetAt(data, offset + 1, end));
   }
   return parameters;
 }
