@@ -9,7 +9,8 @@ type Constructor = new (memory: ArrayBufferLike, start: number, length: number) 
 /** What the language's own typed array methods make a Buffer with. */
 const Octets = Reflect.get(Buffer, Symbol.species) as Constructor;
 
-const SINGLES = Array.from({ length: 256 }, (_, octet) => Buffer.of(octet));
+const VALUES = Uint8Array.from({ length: 256 }, (_, octet) => octet);
+const SINGLES = Array.from(VALUES, (octet) => new Octets(VALUES.buffer, octet, 1));
 /** From this length on, a call into the runtime is quicker than a loop. */
 const LONG = 24;
 const SLAB_SIZE = 16 << 10;

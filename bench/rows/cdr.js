@@ -7,6 +7,8 @@ import { MAIN, Program } from '../support/program.js';
 /** Longer than the sample, so that its copies do not overlap. */
 const SHIFT_SECONDS = 1000;
 const ROUNDS = 5;
+/** Where this is set, Node parses a file of certificates as it starts, for any program. */
+const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 const FIELDS = [
   'frame.time_epoch',
   'mtp3.opc',
@@ -33,7 +35,7 @@ async function repeated(folder, source, count, seconds) {
 
 async function measure(command) {
   const began = performance.now();
-  const program = new Program(command, 'ignore');
+  const program = new Program(command, 'ignore', ENVIRONMENT);
   let peakMiB = 0;
   while (program.alive) {
     peakMiB = Math.max(peakMiB, program.peakMiB);

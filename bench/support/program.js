@@ -16,8 +16,8 @@ export class Program {
   stdout = '';
   stderr = '';
 
-  constructor([command, ...args], stdout = 'pipe') {
-    this.child = spawn(command, args, { stdio: ['ignore', stdout, 'pipe'] });
+  constructor([command, ...args], stdout = 'pipe', env = process.env) {
+    this.child = spawn(command, args, { stdio: ['ignore', stdout, 'pipe'], env });
     for (const name of ['stdout', 'stderr']) {
       this.child[name]?.on(
         'data',

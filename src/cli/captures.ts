@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { access, constants } from 'node:fs/promises';
+import { accessSync, constants } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { Monitor, type MonitorUser } from '../capture/calls/monitor.js';
 import { summarise } from '../capture/calls/summary.js';
@@ -50,16 +50,18 @@ export class Output {
 }
 
 /** A mistyped name should not cost the time that it takes to read the files before it. */
-async function checkPaths(paths: readonly string[]): Promise<void> {
+function checkPaths(paths: readonly string[]): void {
   const files = paths.filter((path) => path !== STANDARD_INPUT);
   if (paths.length - files.length > 1) throw new InputError('standard input can be read only once');
   if (paths.length > files.length && process.stdin.isTTY) {
     throw new InputError('name a capture file, or pipe one in');
   }
   for (const file of files) {
-    await access(file, constants.R_OK).catch((error: unknown) => {
+    try {
+      accessSync(file, constants.R_OK);
+    } catch (error) {
       throw new InputError(`cannot read ${file}: ${messageOf(error)}`);
-    });
+    }
   }
 }
 
@@ -84,10 +86,10 @@ export async function observe(
   user: MonitorUser,
   output: Output,
 ): Promise<void> {
-  // Next to nothing lives long here, yet V8 would double the young generation again and again.
+  // Next to nothing lives long here, so the young generation needs neither room nor helpers.
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--no-parallel-scavenge');
-  await checkPaths(paths);
+  checkPaths(paths);
   const tally = new Tally();
   const monitor = new Monitor(tally, user);
   const dissector = new Dissector(tally, (msu, utcMs) => monitor.see(msu, utcMs));

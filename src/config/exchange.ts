@@ -1,4 +1,5 @@
 import { formatDuration } from '../clock/duration.js';
+import { parseCountryCode } from '../isup/number.js';
 import { TIMERS, type TimerName, type Timers } from '../isup/timers.js';
 import { section } from './section.js';
 import {
@@ -45,12 +46,6 @@ function prefix(value: unknown): string {
   throw new RangeError('must be digits');
 }
 
-function countryCode(value: unknown): string {
-  const digits = text(value).replace(/^(\+|00)/, '');
-  if (/^[1-9]\d{0,2}$/.test(digits)) return digits;
-  throw new RangeError('must be a country code, such as 44');
-}
-
 function names(value: unknown, place: Place): readonly string[] {
   const list = listOf(name)(value, place);
   if (list.length > 0) return list;
@@ -91,7 +86,7 @@ export const EXCHANGE_SCHEMA = {
     name: defaulted(name, 'revgate'),
     pointCode: required(pointCode),
     networkIndicator: defaulted(integer(0, 3), 2),
-    countryCode: optional(countryCode),
+    countryCode: optional((value) => parseCountryCode(text(value))),
   },
   trunks: defaulted(listOf(trunk), []),
   routes: defaulted(listOf(route), []),

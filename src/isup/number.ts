@@ -103,3 +103,10 @@ export function sameParty(one: PartyNumber, other: PartyNumber): boolean {
     long.digits.endsWith(short.digits)
   );
 }
+
+/** Reads an E.164 country code as people write one: 44, +44 or 0044. */
+export function parseCountryCode(text: string): string {
+  const digits = text.replace(/^(\+|00)/, '');
+  if (/^[1-9]\d{0,2}$/.test(digits)) return digits;
+  throw new RangeError('must be a country code, such as 44');
+}

@@ -73,7 +73,7 @@ test('CSV has its header even with no call', () => {
 
 test('--tariffs prices each charge', () => {
   const tariffs = file('prefix,currency,price,per,step,setup\n4416,EUR,0.12,60s,1s,0.05\n');
-  const { records } = cdr(['--tariffs', tariffs, '--country-code', '44', '-'], CAPTURE);
+  const { records } = cdr(['--tariffs', tariffs, '--country-code', '+44', '-'], CAPTURE);
   expect(records[0].charges).toMatchObject([{ currency: 'EUR', amount: '0.110' }]);
 });
 

@@ -64,7 +64,7 @@ function play(script: string, user = {}) {
     const [, seconds, back, name, cic = '7'] = /^(\S+) (<?)(\w+)>?(?:@(\d+))?$/.exec(step)!;
     const data = Buffer.concat([Buffer.of(Number(cic), 0), hex(BODIES[name])]);
     const [opc, dpc] = back ? [2, 1] : [1, 2];
-    monitor.see(msuOf({ opc, dpc, si: 5, ni: 2, data }), T0 + Number(seconds) * 1000);
+    monitor.see(msuOf({ opc, dpc, si: 5, ni: 2, sls: 0, data }), T0 + Number(seconds) * 1000);
   }
   Array.from(monitor.end());
   return { records, calls: monitor.calls, passedOver: Object.fromEntries(tally.passedOver) };

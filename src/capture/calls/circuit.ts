@@ -1,6 +1,5 @@
 import type { Ledger } from '../../charging/ledger.js';
 import type { CallRecord } from '../../charging/record.js';
-import { hashOf } from '../hash.js';
 import { COPY_WINDOW_MS } from '../layers/copies.js';
 import type { Msu } from '../msu.js';
 import { Call, senderOf, type Sighting } from './call.js';
@@ -45,7 +44,7 @@ function isOfLaterCall({ utcMs, message }: Sighting, call: Call): boolean {
 /** `String` takes a whole number above 32 bits for a fraction, at five times the cost. */
 function decimal(value: number): string {
   const millions = Math.floor(value / 1e6);
-  if (millions === 0) return String(value);
+  if (millions <= 0) return String(value);
   const rest = (value - millions * 1e6) | 0;
   return `${millions | 0}${THREE_DIGITS[Math.floor(rest / 1000)]}${THREE_DIGITS[rest % 1000]}`;
 }
@@ -110,11 +109,10 @@ export class Circuit {
 
   private seized(iam: Sighting): void {
     const { utcMs, msu, cic } = iam;
-    const hash = hashOf(msu.opc, msu.data, msu.start, msu.end);
     const { call } = this;
     const waitedMs = call && !call.acknowledged && !call.ending ? utcMs - call.latestMs : Infinity;
     // Where a capture does not tell its links apart, an STP's copy of the IAM gets this far.
-    if (Math.abs(waitedMs) <= COPY_WINDOW_MS && hash === this.iamHash) {
+    if (Math.abs(waitedMs) <= COPY_WINDOW_MS && msu.hash === this.iamHash) {
       return this.listener.stray(iam, 'repeatedIam');
     }
     const crosses = Math.abs(waitedMs) <= DUAL_SEIZURE_WINDOW_MS && call?.ledger.dpc === msu.opc;
@@ -122,7 +120,7 @@ export class Circuit {
     const attempt = this.open(iam);
     attempt.see(iam);
     this.listener.message(attempt.ledger, iam);
-    this.iamHash = hash;
+    this.iamHash = msu.hash;
     if (!this.call) this.call = attempt;
     else if (controls(msu, cic)) [this.call, this.rival] = [attempt, this.call];
     else this.rival = attempt;

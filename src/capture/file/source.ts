@@ -54,7 +54,11 @@ async function* chunksOf(path: string): AsyncGenerator<Buffer> {
   const file = openSync(path, 'r');
   const buffer = Buffer.alloc(CHUNK_LENGTH);
   try {
-    for (let length; (length = readSync(file, buffer)) > 0;) yield buffer.subarray(0, length);
+    for (let length; (length = readSync(file, buffer)) > 0;) {
+      yield buffer.subarray(0, length);
+      // So that the process hears if the reader of its output has left.
+      await new Promise(setImmediate);
+    }
   } finally {
     closeSync(file);
   }

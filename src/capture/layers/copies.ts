@@ -1,6 +1,5 @@
 import { ServiceIndicator } from '../../mtp/transfer.js';
 import type { Frame } from '../frame.js';
-import { hashOf, mix } from '../hash.js';
 import type { Msu, MsuSink } from '../msu.js';
 import type { Tally } from '../tally.js';
 import { History, type Matcher } from './history.js';
@@ -24,9 +23,7 @@ export class Copies {
 
   offer(msu: Msu, { utcMs, link }: Frame): void {
     if (msu.si !== ServiceIndicator.isup) return this.tally.otherUserPart(msu.si);
-    // An STP may rotate the SLS, so that is left out.
-    const hash = hashOf(mix(mix(mix(0, msu.opc), msu.dpc), msu.ni), msu.data, msu.start, msu.end);
-    if (this.history.repeats(hash, utcMs, link, onAnotherLink)) {
+    if (this.history.repeats(msu.hash, utcMs, link, onAnotherLink)) {
       this.tally.skip('copy of a message seen on another link');
     } else this.sink(msu, utcMs);
   }

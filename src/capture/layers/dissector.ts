@@ -28,7 +28,7 @@ export class Dissector {
   ) {
     const copies = (this.copies = new Copies(tally, sink));
     const sigtran = (frame: Frame): void => readSigtran(frame, tally, copies);
-    this.mtp2 = new Mtp2(tally, (frame) => readMtp3(frame, tally, copies));
+    this.mtp2 = new Mtp2(tally, copies);
     this.ip = new Ip(tally, (protocol, frame) => this.transport(protocol, frame));
     this.sctp = new Sctp(tally, sigtran);
     this.tcp = new Tcp(tally, sigtran);

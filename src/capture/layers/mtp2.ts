@@ -1,8 +1,10 @@
-import type { Frame, FrameSink } from '../frame.js';
+import type { Frame } from '../frame.js';
 import { hashOf, mix } from '../hash.js';
+import type { Msu } from '../msu.js';
 import { Table } from '../table.js';
 import type { Tally } from '../tally.js';
-import { labelOf, MTP3_HEADER_LENGTH } from './mtp3.js';
+import type { Copies } from './copies.js';
+import { decodeMtp3, MTP3_HEADER_LENGTH } from './mtp3.js';
 
 const MAX_FLOWS = 4096;
 /** A link fails if a message stays unacknowledged for 2 s, or 6 s when congested (Q.703 12.3). */
@@ -38,7 +40,7 @@ export class Mtp2 {
 
   constructor(
     private readonly tally: Tally,
-    private readonly sink: FrameSink,
+    private readonly copies: Copies,
   ) {}
 
   /** The pseudo-header gives the direction, whether annex A is in use, and the link's number. */
@@ -64,14 +66,16 @@ export class Mtp2 {
 
     // The low seven bits of an annex A number do as well as all twelve.
     const fsn = (data[start + (annexA ? 2 : 1)] ?? 0) % REMEMBERED;
-    if (this.isRetransmission(frame, fsn)) this.tally.skip('MTP2 retransmission');
-    else this.sink(frame);
+    const msu = decodeMtp3(frame, this.tally);
+    if (!msu) return;
+    if (this.isRetransmission(msu, frame, fsn)) this.tally.skip('MTP2 retransmission');
+    else this.copies.offer(msu, frame);
   }
 
-  private isRetransmission({ data, start, end, utcMs, link }: Frame, fsn: number): boolean {
+  private isRetransmission(msu: Msu, { utcMs, link }: Frame, fsn: number): boolean {
     // One interface may hold both directions, which only the point codes tell apart.
-    const flow = this.flowFor(mix(mix(0, link), labelOf(data, start) & 0xfffffff));
-    const hash = hashOf(0, data, start, end);
+    const flow = this.flowFor(mix(mix(0, link), (msu.opc << 14) | msu.dpc));
+    const hash = mix(msu.hash, (msu.si << 4) | msu.sls);
     // The next number is a new message, even if it equals the one of a whole cycle ago.
     const isNext = fsn === (flow.latestFsn + 1) % REMEMBERED;
     const isRecent = Math.abs(utcMs - (flow.times[fsn] ?? 0)) <= RETRANSMISSION_WINDOW_MS;

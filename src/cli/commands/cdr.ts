@@ -1,9 +1,10 @@
 import { Option, type Command } from 'commander';
 import type { Ledger } from '../../charging/ledger.js';
 import type { CallRecord } from '../../charging/record.js';
-import { InputError } from '../../errors.js';
 import { FORMAT_NAMES, FORMATS, type FormatName } from '../../export/format.js';
+import { parseCountryCode } from '../../isup/number.js';
 import { priceRecord } from '../../tariff/price.js';
+import { argument } from '../argument.js';
 import { CAPTURES_HELP, observe, Output } from '../captures.js';
 
 interface Options {
@@ -15,9 +16,6 @@ interface Options {
 type Pricing = (record: CallRecord, ledger: Ledger) => CallRecord;
 
 async function loadPricing({ tariffs: file, countryCode }: Options): Promise<Pricing> {
-  if (countryCode !== undefined && !/^[1-9]\d{0,2}$/.test(countryCode)) {
-    throw new InputError('--country-code must be one to three digits, as in 44');
-  }
   if (file === undefined) return (record) => record;
   // Loaded only when needed, because start-up is most of the time that a small capture takes.
   const { loadTariffs } = await import('../../tables/tariffs.js');
@@ -51,6 +49,10 @@ export function register(program: Command): void {
       new Option('--format <format>', 'output format').choices(FORMAT_NAMES).default('jsonl'),
     )
     .option('--tariffs <file>', 'price the calls by this tariff table')
-    .option('--country-code <digits>', 'the country of national numbers, for finding their tariff')
+    .option(
+      '--country-code <digits>',
+      'the country of national numbers, for finding their tariff',
+      argument(parseCountryCode),
+    )
     .action(cdr);
 }

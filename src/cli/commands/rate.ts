@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { formatDuration, parseDuration } from '../../clock/duration.js';
 import { loadConfig } from '../../config/config.js';
 import { InputError } from '../../errors.js';
-import { Nature, type PartyNumber } from '../../isup/number.js';
+import { parseCountryCode, Nature, type PartyNumber } from '../../isup/number.js';
 import { parsePattern } from '../../tables/numbers.js';
 import { loadTariffs } from '../../tables/tariffs.js';
 import { formatAmount } from '../../tariff/amount.js';
@@ -57,11 +57,6 @@ function moment(text: string): number {
     return Date.parse(text);
   }
   throw new RangeError('must be a date and a time with its offset, such as 2026-01-05T10:00Z');
-}
-
-function countryCode(text: string): string {
-  if (/^\+?[1-9]\d{0,2}$/.test(text)) return text.replace('+', '');
-  throw new RangeError('must be a country code, such as 44');
 }
 
 function count(text: string): number {
@@ -136,7 +131,7 @@ export function register(program: Command): void {
     .argument('<duration>', 'such as 90s, 1m30s or 1:30', argument(duration))
     .option('--tariffs <file>', 'the tariff table')
     .option('-c, --config <file>', "take a node's tariffs and country code")
-    .option('--country-code <code>', 'the country of national numbers', argument(countryCode))
+    .option('--country-code <code>', 'the country of national numbers', argument(parseCountryCode))
     .option('--at <time>', 'the moment of the answer (default: now)', argument(moment))
     .option('--uus-octets <count>', 'user-to-user information', argument(count))
     .option('--json', 'print one JSON object')

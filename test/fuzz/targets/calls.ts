@@ -45,7 +45,7 @@ export function run(input: Buffer) {
     utcMs += (input.readInt8(at) >> 1) * 700;
     const [opc, dpc] = input[at] & 1 ? [2, 1] : [1, 2];
     const data = input.subarray(at + 2, at + 2 + input[at + 1]);
-    monitor.see(msuOf({ opc, dpc, si: 5, ni: 2, data }), utcMs);
+    monitor.see(msuOf({ opc, dpc, si: 5, ni: 2, sls: 0, data }), utcMs);
   }
   Array.from(monitor.end());
   equal(tracer.drawn, ids.size + monitor.calls.withdrawn);
