@@ -10,7 +10,10 @@ export const MTP3_HEADER_LENGTH = 5;
 export function decodeMtp3(frame: Frame, tally: Tally): Msu | undefined {
   const { data, start, end } = frame;
   // No length says where the message ends, so a cut one could pass for a shorter one.
-  if (frame.cut || end - start < MTP3_HEADER_LENGTH) return void tally.broken(frame, 'MTP3');
+  if (frame.cut || end - start < MTP3_HEADER_LENGTH) {
+    tally.broken(frame, 'MTP3');
+    return undefined;
+  }
   const sio = data[start] ?? 0;
   const low = (data[start + 1] ?? 0) | ((data[start + 2] ?? 0) << 8);
   const label = low | ((data[start + 3] ?? 0) << 16) | ((data[start + 4] ?? 0) << 24);

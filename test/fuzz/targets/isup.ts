@@ -23,7 +23,7 @@ function written(cic: number, message) {
   try {
     return encodeMessage(cic, message);
   } catch (error) {
-    if (error.code === 'ERR_OUT_OF_RANGE') return undefined;
+    if (error.message.endsWith('outgrows its octet')) return undefined;
     throw error;
   }
 }
