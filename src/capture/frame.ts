@@ -5,6 +5,7 @@
 export interface Frame {
   /** Whole milliseconds since the Unix epoch. */
   readonly utcMs: number;
+  /** It is overwritten once the packet has been read. */
   readonly data: Buffer;
   start: number;
   end: number;
@@ -21,8 +22,8 @@ export function assembled(last: Frame, data: Buffer): Frame {
   return { utcMs: last.utcMs, data, start: 0, end: data.length, cut: false, link: last.link };
 }
 
-/** A copy, because a view would keep the whole block of the file in memory. */
-export function copyOf({ data, start, end }: Pick<Frame, 'data' | 'start' | 'end'>): Buffer {
+/** The payload in memory of its own, for a layer that needs it after this packet. */
+export function kept({ data, start, end }: Pick<Frame, 'data' | 'start' | 'end'>): Buffer {
   const copy = Buffer.allocUnsafeSlow(end - start);
   data.copy(copy, 0, start, end);
   return copy;

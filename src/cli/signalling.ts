@@ -74,7 +74,7 @@ export function createSignalling(options: SignallingOptions): Signalling {
 
   const owns = (dpc: number): boolean => dpc === pointCode;
   const writer = trace ? openTrace(trace, log) : null;
-  const intake = new Intake(log);
+  const intake = new Intake(clock, log);
   const links = options.links.map((config) => {
     const transport = createTransport(config.transport, log.child({ link: config.name }));
     const tap = writer && traceTap(writer, config.transport, clock, redact);

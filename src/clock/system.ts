@@ -71,11 +71,12 @@ export class SystemClock implements Clock {
    * thirty readings that a call needs would otherwise be a twelfth of its cost.
    */
   instantly(work: () => void): number {
+    const outer = this.stillNow;
     const began = (this.stillNow = this.now());
     try {
       work();
     } finally {
-      this.stillNow = NaN;
+      this.stillNow = outer;
     }
     return this.now() - began;
   }

@@ -198,8 +198,9 @@ export class Exchange implements CallHost, TrunkUser {
   /** In overload an IAM is refused unread, since what refusals cost is lost to the calls taken. */
   private shed({ relation }: Peer, data: Buffer): boolean {
     const cause = Cause.switchingEquipmentCongestion;
-    const circuit = isIam(data) && this.refusal() === cause && relation.circuits[decodeCic(data)];
-    if (!circuit || !circuit.available) return false;
+    if (!isIam(data) || this.refusal() !== cause) return false;
+    const circuit = relation.circuits[decodeCic(data)];
+    if (!circuit?.available) return false;
     this.monitor.message('in', UNREAD_IAM);
     this.refuse(circuit, cause);
     return true;

@@ -109,7 +109,7 @@ export abstract class Ase implements CallPart {
     return (agreed ?? this.environment.settings.mode) === 'transfer';
   }
 
-  protected enter(state: RevState, timed = true): void {
+  protected enter(state: RevState, { timed = true } = {}): void {
     this.stopTimer();
     this.state = state;
     const name = STATE_TIMERS[state];

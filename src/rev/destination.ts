@@ -120,7 +120,7 @@ export class DestinationAse extends Ase {
     }
     if (request.case === 'A') {
       // A user who has accepted already is not waited for.
-      this.enter('waitForREVCallingReqSetupConfirmation', verdict === 'ask');
+      this.enter('waitForREVCallingReqSetupConfirmation', { timed: verdict === 'ask' });
       if (verdict === 'accept') this.caseA = 'accepted';
     } else if (verdict === 'accept') {
       this.send(this.grant(request));

@@ -63,7 +63,10 @@ export function writeAnyForm({ tag, moreTag, value }: Element): Buffer {
   return Buffer.concat([Buffer.from([tag, ...(moreTag ?? [])]), octets.subarray(1)]);
 }
 
-/** Adds the elements that lie side by side in `octets` to a list, up to the first fault. */
+/**
+ * Adds the elements that lie side by side in `octets` to a list, up to the first fault. Their values
+ * are views, since redaction writes through them.
+ */
 export function readElements(octets: Buffer, elements: Element[] = []): Element[] {
   for (let offset = 0; offset < octets.length;) {
     const tag = octets[offset] ?? 0;

@@ -44,18 +44,23 @@ export class Draft {
 
   /** A value that cannot be serialised goes to `onFault`, and costs the others nothing. */
   seal(number: number, pulse: Pulse, json: JsonWriter, onFault: (error: unknown) => void): Batch {
-    const ids: string[] = [];
-    this.calls.forEach((snapshot, id) => {
+    /** False if it threw, and then nothing of the line is left. */
+    const line = (write: () => JsonWriter): boolean => {
       const { length } = json;
       try {
-        json.value(snapshot()).fragment(NEWLINE);
-        ids.push(id);
+        write().fragment(NEWLINE);
+        return true;
       } catch (error) {
         json.length = length;
         onFault(error);
+        return false;
       }
+    };
+    const saved: string[] = [];
+    this.calls.forEach((snapshot, id) => {
+      if (line(() => json.value(snapshot()))) saved.push(id);
     });
-    const calls = { ids, lines: json.take() };
+    const calls = { ids: saved, lines: json.take() };
     const kept: Batch['kept'][number][] = [];
     for (const [space, key, value] of this.kept.values()) {
       try {
@@ -64,8 +69,11 @@ export class Draft {
         onFault(error);
       }
     }
-    for (const record of this.records) writeRecord(json, record).fragment(NEWLINE);
-    const records = { ids: this.records.map(({ id }) => id), lines: json.take() };
+    // A record that breaks its type is still worth money, so the general writer has a try.
+    const closed = this.records.filter(
+      (record) => line(() => writeRecord(json, record)) || line(() => json.value(record)),
+    );
+    const records = { ids: closed.map(({ id }) => id), lines: json.take() };
     return { number, pulse, calls, records, kept, expiry: this.expiry };
   }
 }

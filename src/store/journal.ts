@@ -179,9 +179,10 @@ export class GroupJournal implements Journal {
     const { draft } = this;
     const { clock, pulse, log } = this.options;
     this.draft = new Draft();
-    const batch = draft.seal(++this.lastBatch, pulse(), this.json, (err) => {
+    const batch = draft.seal(this.lastBatch + 1, pulse(), this.json, (err) => {
       log.error({ err }, 'a value could not be serialised for the store');
     });
+    this.lastBatch = batch.number;
     const flight = { batch, writes: draft.writes, actions: draft.actions, since: clock.now() };
     if (draft.writes >= BUSY_WRITES) this.dueAt = flight.since + SPACING_MS;
     this.flights.push(flight);

@@ -9,7 +9,7 @@ export const CLOSE_TIMEOUT_MS = 2000;
 /** SCTP's payload protocol identifier for M3UA (RFC 4666 7.1). */
 export const M3UA_PPID = 3;
 
-export interface DriverUser extends TransportUser {
+export interface DriverUser extends Required<TransportUser> {
   /** Whether a listener may take an association from `peer`. A refusal is logged. */
   admits(peer: Address): boolean;
   /** An attempt to connect, or to accept, came to nothing. */

@@ -1,9 +1,12 @@
+import type { Clock } from '../clock/clock.js';
 import { Fifo } from '../fifo.js';
 import type { Logger } from '../log/logger.js';
 import type { Association, Transport, TransportUser } from './transport.js';
 
 /** So few to a turn that the disk and the peers work on one portion while the next is handled. */
 const PORTION = 64;
+/** A backlog gets as much time as other work took, such as a reload, but no more than this. */
+const MAX_SHARE_MS = 20;
 const MAX_WAITING = 32_768;
 const MAX_WAITING_OCTETS = 8 << 20;
 
@@ -32,8 +35,13 @@ export class Intake {
   private handledInTurn = 0;
   private handling = false;
   private scheduled = false;
+  /** When the last turn left messages waiting, if it did. */
+  private leftAt: number | undefined;
 
-  constructor(private readonly log: Logger) {}
+  constructor(
+    private readonly clock: Pick<Clock, 'now'>,
+    private readonly log: Logger,
+  ) {}
 
   /** The same transport, with what it tells its user passing through the queue. */
   paced(transport: Transport): Transport {
@@ -46,7 +54,7 @@ export class Intake {
     };
   }
 
-  /** Nothing is dropped: the socket is read no further until a waiting message has made room. */
+  /** Nothing is dropped: the oldest is then handled to make room, which holds up the reading. */
   private get full(): boolean {
     return this.waiting >= MAX_WAITING || this.waitingOctets >= MAX_WAITING_OCTETS;
   }
@@ -56,6 +64,7 @@ export class Intake {
       up: (association) => this.arrive(() => user.up(association)),
       message: (association, stream, message) =>
         this.arrive({ user, association, stream, message }),
+      afterHandling: (action) => this.arrive(action),
       congestion: (association) => user.congestion(association),
       down: (association, reason, givenUp) =>
         this.arrive(() => user.down(association, reason, givenUp)),
@@ -79,10 +88,20 @@ export class Intake {
     this.scheduled = true;
     setImmediate(() => {
       this.scheduled = false;
-      while (this.waiting > 0 && this.handledInTurn < PORTION) this.handleNext();
-      this.handledInTurn = 0;
+      this.serve();
       if (this.waiting > 0) this.schedule();
     });
+  }
+
+  private serve(): void {
+    const { clock, leftAt } = this;
+    const began = leftAt === undefined ? 0 : clock.now();
+    const until = leftAt === undefined ? -Infinity : began + Math.min(began - leftAt, MAX_SHARE_MS);
+    do {
+      while (this.waiting > 0 && this.handledInTurn < PORTION) this.handleNext();
+      this.handledInTurn = 0;
+      this.leftAt = this.waiting > 0 ? clock.now() : undefined;
+    } while (this.leftAt !== undefined && this.leftAt < until);
   }
 
   private handleNext(): void {
@@ -100,7 +119,8 @@ export class Intake {
       if (typeof arrival === 'function') arrival();
       else arrival.user.message(arrival.association, arrival.stream, arrival.message);
     } catch (error) {
-      this.log.error({ err: error }, 'fault while handling a link event');
+      const peer = typeof arrival === 'function' ? undefined : arrival.association.peer;
+      this.log.error({ err: error, peer }, 'fault while handling a link event');
     }
     this.handling = false;
   }

@@ -74,6 +74,11 @@ export class Supervisor implements Transport, DriverUser {
     this.tell(association, (user) => user.message(association, stream, message));
   }
 
+  afterHandling(action: () => void): void {
+    if (this.user?.afterHandling) this.user.afterHandling(action);
+    else action();
+  }
+
   congestion(association: Association): void {
     if (this.associations.has(association)) {
       this.tell(association, (user) => user.congestion(association));

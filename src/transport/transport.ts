@@ -10,7 +10,10 @@ export interface Association {
   readonly congested: boolean;
   /** Queues one whole message. False means that it was not taken: the queue is full, or closed. */
   send(stream: number, message: Buffer): boolean;
-  /** Drops the association at once. `down` follows, and a connecting transport tries again. */
+  /**
+   * Drops the association at once, though what it has delivered may still wait to be handled.
+   * `down` follows, and a connecting transport tries again.
+   */
   abort(reason: string): void;
 }
 
@@ -18,6 +21,8 @@ export interface TransportUser {
   up(association: Association): void;
   /** One whole message, whose octets the transport never reuses. `stream` is null if unknown. */
   message(association: Association, stream: number | null, message: Buffer): void;
+  /** Only for a user that queues messages: runs `action` once those given so far are handled. */
+  afterHandling?(action: () => void): void;
   /** `congested` has changed. */
   congestion(association: Association): void;
   /** `givenUp` counts the messages that were taken but are not known to have reached the peer. */

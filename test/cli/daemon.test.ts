@@ -1,9 +1,13 @@
+import { connect } from 'node:net';
 import { expect, test } from 'vitest';
+import { decodeMessage } from '../../src/m3ua/codec.js';
+import { Framer } from '../../src/transport/tcp/framer.js';
 import { requests } from '../rev/support.js';
 import { revgate } from '../support/cli.js';
-import { startPair, SUBSCRIBERS } from '../support/daemon.js';
+import { nodeConfig, startPair, SUBSCRIBERS, TestDaemon } from '../support/daemon.js';
 import { CALLER, UNLISTED } from '../support/network.js';
-import { until } from '../transport/support.js';
+import { hex } from '../support/outside.js';
+import { freePort, until } from '../transport/support.js';
 
 test('SIGHUP reloads the tables without touching calls, and a bad file changes nothing', async () => {
   const [one, two] = await startPair();
@@ -38,4 +42,19 @@ test.for([
 ] as const)('revgate %j exits with %i', ([args, status, text]) => {
   const run = revgate([...args]);
   expect([run.status, run.stdout + run.stderr]).toEqual([status, expect.stringMatching(text)]);
+});
+
+test.each([
+  { end: 'closes its half', tail: '', errors: 0 },
+  { end: 'sends an impossible length', tail: '01000303 00000002', errors: 1 },
+])('a peer that $end still gets the replies to all that came before', async ({ tail, errors }) => {
+  const port = await freePort();
+  await TestDaemon.start(
+    nodeConfig(2, 1, { role: 'sg', transport: 'tcp', listen: `127.0.0.1:${port}` }),
+  );
+  const peer = connect(port, '127.0.0.1').end(hex('01000303 00000008'.repeat(500) + tail));
+  const types: string[] = [];
+  const framer = new Framer((message) => types.push(decodeMessage(message).type));
+  for await (const piece of peer) framer.push(piece);
+  expect(types).toEqual([...Array(500).fill('BEAT_ACK'), ...Array(errors).fill('ERR')]);
 });

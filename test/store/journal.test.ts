@@ -156,6 +156,17 @@ test('a snapshot, a value or an action that throws costs the others nothing', as
   expect(lines.map(({ level }) => level)).toEqual(Array(4).fill('error'));
 });
 
+test('a record that breaks its type is stored all the same, if it has any JSON', async () => {
+  const { journal, batches } = setUp();
+  const stored = [record({ id: 'a', side: undefined }), record({ id: 'c' })];
+  journal.closeCall(stored[0]);
+  journal.closeCall(Object.assign(record({ id: 'b' }), { cic: 1n }));
+  journal.closeCall(stored[1]);
+  await nextTurn();
+  const lines = Buffer.from(stored.map((it) => `${JSON.stringify(it)}\n`).join(''));
+  expect(batches).toMatchObject([{ number: 8, records: { ids: ['a', 'c'], lines } }]);
+});
+
 test('close gives up on a failing disk, says so, and leaves no timer', async () => {
   const { journal, clock, answer } = setUp();
   journal.closeCall(record());

@@ -3,13 +3,15 @@ import { expect, test } from 'vitest';
 import { Intake } from '../../src/transport/intake.js';
 import type { Association, TransportUser } from '../../src/transport/transport.js';
 import { memoryLog } from '../store/storage.js';
+import { SimulatedClock } from '../support/clock.js';
 
 const PEER = {} as Association;
 
 /** Messages are numbered by their stream. `react` runs as each is handled. */
 async function link(react: (stream: number) => void = () => {}) {
   const { log, lines } = memoryLog();
-  const intake = new Intake(log);
+  const clock = new SimulatedClock();
+  const intake = new Intake(clock, log);
   const heard: (number | string)[] = [];
   let wire!: TransportUser;
   const transport = intake.paced({ start: async (user) => void (wire = user), async stop() {} });
@@ -25,7 +27,7 @@ async function link(react: (stream: number) => void = () => {}) {
   const send = (count: number, message = Buffer.alloc(8)) => {
     for (let index = 0; index < count; index++) wire.message(PEER, index, message);
   };
-  return { intake, transport, wire, heard, send, lines };
+  return { intake, clock, transport, wire, heard, send, lines };
 }
 
 const upTo = (count: number) => Array.from({ length: count }, (_, index) => index);
@@ -52,6 +54,18 @@ test.each([
   expect(intake.waiting).toBe(flood.held);
   await transport.stop();
   expect(heard).toEqual(upTo(flood.count));
+});
+
+test.each([
+  { otherMs: 5, portions: 5 },
+  { otherMs: 500, portions: 20 },
+])('after $otherMs ms of other work a backlog gets $portions ms', async ({ otherMs, portions }) => {
+  const { clock, heard, send } = await link(() => clock.advance(1 / 64));
+  send(5000);
+  await nextTurn();
+  clock.advance(otherMs);
+  await nextTurn();
+  expect(heard).toHaveLength(64 + portions * 64);
 });
 
 test('what a handler causes waits until it has returned', async () => {

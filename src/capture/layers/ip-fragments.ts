@@ -1,4 +1,4 @@
-import { copyOf, type Frame } from '../frame.js';
+import { kept, type Frame } from '../frame.js';
 import { Table } from '../table.js';
 import type { Tally } from '../tally.js';
 
@@ -49,7 +49,7 @@ export class IpFragments {
     const previous = pieces[before];
     if (last) datagram.length = end;
     if (!previous || previous.offset + previous.octets.length < end) {
-      pieces.splice(before + 1, 0, { offset, octets: copyOf(frame) });
+      pieces.splice(before + 1, 0, { offset, octets: kept(frame) });
       datagram.heldOctets += end - offset;
     }
     const whole = join(datagram);

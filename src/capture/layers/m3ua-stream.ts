@@ -1,4 +1,4 @@
-import { copyOf, type Frame, type FrameSink } from '../frame.js';
+import { kept, type Frame, type FrameSink } from '../frame.js';
 import type { Tally } from '../tally.js';
 import { COMMON_HEADER_LENGTH, MAX_MESSAGE_LENGTH } from './sigtran.js';
 
@@ -53,7 +53,7 @@ export class M3uaStream {
       this.sink({ utcMs, data, start: at, end: (at += length), cut: false, link });
     }
     if (at > 0 && !useful) this.tally.skip('TCP without M3UA data');
-    this.rest = at < data.length ? copyOf({ data, start: at, end: data.length }) : NOTHING;
+    this.rest = at < data.length ? kept({ data, start: at, end: data.length }) : NOTHING;
   }
 
   /** What follows, if anything, does not continue what came before. */

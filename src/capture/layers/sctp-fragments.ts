@@ -1,4 +1,4 @@
-import { copyOf, type Frame } from '../frame.js';
+import { kept, type Frame } from '../frame.js';
 import { Table } from '../table.js';
 import type { Tally } from '../tally.js';
 import { MAX_MESSAGE_LENGTH } from './sigtran.js';
@@ -35,7 +35,7 @@ export class SctpFragments {
   /** The whole message, if this fragment completes it. */
   add(frame: Frame, association: number, tsn: number, position: number): Buffer | undefined {
     const key = keyOf(association, tsn);
-    const fragment = { key, utcMs: frame.utcMs, position, octets: copyOf(frame) };
+    const fragment = { key, utcMs: frame.utcMs, position, octets: kept(frame) };
     this.fragments.forget(key);
     this.fragments.add(key, fragment);
     const after = this.walk(fragment, association, tsn, +1);

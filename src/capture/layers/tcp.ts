@@ -1,4 +1,4 @@
-import { assembled, copyOf, type Frame, type FrameSink } from '../frame.js';
+import { assembled, kept, type Frame, type FrameSink } from '../frame.js';
 import { mix } from '../hash.js';
 import { Table } from '../table.js';
 import type { Tally } from '../tally.js';
@@ -90,7 +90,7 @@ export class Tcp {
       return this.deliverWaiting(flow, frame.utcMs);
     }
     const place = waiting.findLastIndex((other) => ((sequence - other.sequence) | 0) >= 0) + 1;
-    waiting.splice(place, 0, { sequence, frame: assembled(frame, copyOf(frame)) });
+    waiting.splice(place, 0, { sequence, frame: assembled(frame, kept(frame)) });
     this.waitingOctets += frame.end - frame.start;
     while (waiting[0] && this.isHopeless(waiting.length, frame.utcMs - waiting[0].frame.utcMs)) {
       this.skipGap(flow);

@@ -1,9 +1,9 @@
 import type { Socket } from 'node:net';
 import { messageOf } from '../../errors.js';
 import { Backlog } from '../backlog.js';
-import { CLOSE_TIMEOUT_MS, unmapped } from '../driver.js';
+import { CLOSE_TIMEOUT_MS, unmapped, type DriverUser } from '../driver.js';
 import { formatAddress, type Address, type TransportSettings } from '../settings.js';
-import type { Association, TransportUser } from '../transport.js';
+import type { Association } from '../transport.js';
 import { Framer } from './framer.js';
 
 /** The most that Node reads at once. */
@@ -25,7 +25,7 @@ export class TcpConnection implements Association {
   constructor(
     private readonly socket: Socket,
     settings: TransportSettings,
-    user: TransportUser,
+    user: DriverUser,
   ) {
     this.peer = formatAddress(peerOf(socket));
     this.backlog = new Backlog(settings.sendQueue, () => user.congestion(this));
@@ -37,7 +37,8 @@ export class TcpConnection implements Association {
       try {
         framer.push(piece);
       } catch (error) {
-        this.abort(messageOf(error));
+        socket.removeAllListeners('data').pause();
+        return user.afterHandling(() => this.abort(messageOf(error)));
       }
       // Node would read 2 MiB of a flood in one turn, while replies and commits waited.
       if (piece.length < FULL_READ) return;
@@ -46,7 +47,7 @@ export class TcpConnection implements Association {
     });
     socket.on('error', (error) => (this.reason ??= error.message));
     // A peer that has closed its half and reads no more must not hold the connection open.
-    socket.on('end', () => void this.close('closed by the peer'));
+    socket.on('end', () => user.afterHandling(() => void this.close('closed by the peer')));
     this.closed = new Promise((resolve) => {
       socket.on('close', () => {
         user.down(this, this.reason ?? 'closed by the peer', this.backlog.messages);
