@@ -4,7 +4,7 @@
  */
 import { Buffer } from 'node:buffer';
 
-type Constructor = new (memory: ArrayBufferLike, start: number, length: number) => Buffer;
+type Constructor = new (of: ArrayBufferLike, start: number, length: number) => Buffer;
 
 /** What the language's own typed array methods make a Buffer with. */
 const Octets = Reflect.get(Buffer, Symbol.species) as Constructor;
@@ -17,6 +17,9 @@ const SLAB_SIZE = 16 << 10;
 
 let slab = new ArrayBuffer(SLAB_SIZE);
 let used = 0;
+/** Asking a Buffer for its memory costs more than the view, and views come in runs. */
+let viewed: Buffer | undefined;
+let memory: ArrayBufferLike = slab;
 
 /** Zeros. Short ones share their memory, as those of `Buffer.allocUnsafe` do. */
 export function allocate(length: number): Buffer {
@@ -39,7 +42,8 @@ export function copyOf(data: Buffer, start: number, end: number): Buffer {
 
 /** `subarray`, for a range that lies within `data`. */
 export function viewOf(data: Buffer, start: number, end: number): Buffer {
-  return new Octets(data.buffer, data.byteOffset + start, end - start);
+  if (data !== viewed) [viewed, memory] = [data, data.buffer];
+  return new Octets(memory, data.byteOffset + start, end - start);
 }
 
 /** The same for octets that nobody will write to, where a single one needs no view of its own. */

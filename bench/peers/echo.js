@@ -31,7 +31,9 @@ function echo(socket) {
 const [port, window, ms] = process.argv.slice(2).map(Number);
 if (port) {
   const socket = connect(port, '127.0.0.1');
-  const began = performance.now();
+  let began;
+  // The first fifth is a warm-up, as the call generator has one.
+  setTimeout(() => ([began, frames] = [performance.now(), 0]), ms / 5);
   echo(socket);
   socket.write(Buffer.concat(Array.from({ length: window }, () => MESSAGE)));
   setTimeout(() => {

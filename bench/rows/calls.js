@@ -18,12 +18,12 @@ async function echoRate(ms) {
 
 /** Warms the daemon up, then runs it flat out on its link `main`. */
 export async function topRate(daemon, { scaled }) {
-  const run = (ms) =>
-    daemon.load('main', { concurrency: IN_FLIGHT, duration: `${ms}ms` }).completed();
+  const run = (options) => daemon.load('main', { concurrency: IN_FLIGHT, ...options }).completed();
   const stored = await daemon.records();
-  const warmUp = await run(scaled(3000));
+  const warmUp = await run({ duration: `${scaled(3000)}ms` });
   const before = daemon.program.cpuSeconds;
-  const summary = await run(scaled(10_000));
+  // The generator is a new process, which needs a warm-up of its own.
+  const summary = await run({ duration: `${scaled(11_000)}ms`, 'warm-up': `${scaled(1000)}ms` });
   const cpuPerCall = ((daemon.program.cpuSeconds - before) * 1e6) / summary.completed;
   await daemon.expectRecords(stored + warmUp.completed + summary.completed);
   return { ...summary, cpuPerCall };

@@ -81,7 +81,7 @@ export const LOAD_OPTIONS: Readonly<Record<string, readonly Option[]>> = {
     option('--setups <n>', 'the most calls waiting for answer', integer(1, 1e7)),
     option('--count <n>', 'stop placing calls after this many', integer(1, 1e12)),
     option('--duration <time>', 'stop placing calls after this long', timeout),
-    option('--warm-up <time>', 'leave this first part out of the latencies', duration, '0s'),
+    option('--warm-up <time>', 'leave this first part out of rates and latencies', duration, '0s'),
     option('--hold <time>', 'from answer to release', duration, '0s'),
     option('--mix <kinds>', 'REV cases and weights: none=70,A=20,B=5,D=5@NUMBER', parseMix, 'none'),
     new Option('--no-transfer', "neither ask for nor grant REV's transfer mode"),

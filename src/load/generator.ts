@@ -116,6 +116,9 @@ export class Generator {
       this.phase = 'calling';
       this.startedAt = now;
       this.tally.answerTimes.from = this.tally.releaseTimes.from = now + this.plan.warmUp;
+      if (this.plan.warmUp > 0) {
+        this.clock.after(this.plan.warmUp, () => this.tally.endWarmUp(this.elapsedMs));
+      }
     }
   }
 

@@ -30,7 +30,7 @@ export interface Plan {
   readonly setups: number;
   readonly count: number;
   readonly duration: number;
-  /** What is sent in this first part of the run is left out of the latencies. */
+  /** This first part of the run is left out of the rates and the latencies. */
   readonly warmUp: number;
   readonly hold: number;
   /** The wait for each reply. */

@@ -24,6 +24,8 @@ function perSecond(count: number, ms: number): number {
 export function summarise(tally: Tally, elapsedMs: number): Summary {
   const { placed, answered, skipped, incoming, outcomes, causes, congestionLevels, rev, messages } =
     tally;
+  const { warm } = tally;
+  const timedMs = elapsedMs - warm.elapsedMs;
   return {
     seconds: Math.round(elapsedMs) / 1000,
     placed,
@@ -31,8 +33,8 @@ export function summarise(tally: Tally, elapsedMs: number): Summary {
     ...outcomes,
     skipped,
     incoming,
-    callsPerSecond: perSecond(outcomes.completed, elapsedMs),
-    messagesPerSecond: perSecond(messages.sent + messages.received, elapsedMs),
+    callsPerSecond: perSecond(outcomes.completed - warm.completed, timedMs),
+    messagesPerSecond: perSecond(messages.sent + messages.received - warm.messages, timedMs),
     answerMs: tally.answerTimes.percentiles(),
     releaseMs: tally.releaseTimes.percentiles(),
     causes: { ...causes },

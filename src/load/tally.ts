@@ -48,6 +48,18 @@ export class Tally {
   readonly answerTimes = new Latencies();
   readonly releaseTimes = new Latencies();
 
+  /** How things stood when the warm-up ended. The rates count from there. */
+  warm = { elapsedMs: 0, completed: 0, messages: 0 };
+
+  endWarmUp(elapsedMs: number): void {
+    const { outcomes, messages } = this;
+    this.warm = {
+      elapsedMs,
+      completed: outcomes.completed,
+      messages: messages.sent + messages.received,
+    };
+  }
+
   get inProgress(): number {
     const { completed, refused, cleared, reset, timedOut } = this.outcomes;
     return this.placed - completed - refused - cleared - reset - timedOut;

@@ -130,7 +130,11 @@ export class Requests {
   }
 
   pending(requester: Side): Request | undefined {
-    return this.all.find((each) => each.outcome === 'pending' && madeBy(each, requester));
+    // A loop, since each release asks four times, and `find` made a closure for each.
+    for (const each of this.all) {
+      if (each.outcome === 'pending' && madeBy(each, requester)) return each;
+    }
+    return undefined;
   }
 
   unanswered(requester: Side): Request[] {

@@ -7,6 +7,7 @@ import type { Association, Transport, TransportUser } from './transport.js';
 const PORTION = 64;
 /** A backlog gets as much time as other work took, such as a reload, but no more than this. */
 const MAX_SHARE_MS = 20;
+const LONG_WORK_MS = 2;
 const MAX_WAITING = 32_768;
 const MAX_WAITING_OCTETS = 8 << 20;
 
@@ -19,6 +20,11 @@ type Arrival =
       readonly message: Buffer;
     }
   | (() => void);
+
+/** A turn's usual work earns a backlog no more than its portion. */
+function shareOf(otherWorkMs: number): number {
+  return otherWorkMs < LONG_WORK_MS ? 0 : Math.min(otherWorkMs, MAX_SHARE_MS);
+}
 
 function octetsOf(arrival: Arrival): number {
   return typeof arrival === 'function' ? 0 : arrival.message.length;
@@ -96,7 +102,7 @@ export class Intake {
   private serve(): void {
     const { clock, leftAt } = this;
     const began = leftAt === undefined ? 0 : clock.now();
-    const until = leftAt === undefined ? -Infinity : began + Math.min(began - leftAt, MAX_SHARE_MS);
+    const until = leftAt === undefined ? -Infinity : began + shareOf(began - leftAt);
     do {
       while (this.waiting > 0 && this.handledInTurn < PORTION) this.handleNext();
       this.handledInTurn = 0;

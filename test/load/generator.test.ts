@@ -69,7 +69,7 @@ describe('placing calls', () => {
     expect(summary().releaseMs.p50).toBeCloseTo(2, 1);
   });
 
-  test('leaves what was sent in the warm-up out of the latencies, and counts its calls', () => {
+  test('leaves what was sent in the warm-up out of latencies and rates, and counts its calls', () => {
     const { clock, tell, summary } = started({ warmUp: 100, count: 2 });
     for (const [cic, answerMs] of [
       [1, 900],
@@ -79,7 +79,7 @@ describe('placing calls', () => {
       tell(cic, 'ANM');
       tell(cic, 'RLC');
     }
-    expect(summary().completed).toBe(2);
+    expect(summary()).toMatchObject({ completed: 2, callsPerSecond: 2.5, messagesPerSecond: 8.7 });
     expect(summary().answerMs.max).toBeCloseTo(7, 1);
   });
 

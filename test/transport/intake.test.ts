@@ -57,6 +57,7 @@ test.each([
 });
 
 test.each([
+  { otherMs: 1.5, portions: 1 },
   { otherMs: 5, portions: 5 },
   { otherMs: 500, portions: 20 },
 ])('after $otherMs ms of other work a backlog gets $portions ms', async ({ otherMs, portions }) => {

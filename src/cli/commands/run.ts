@@ -10,6 +10,8 @@ async function run({ config: file }: { config: string }): Promise<void> {
   setFlagsFromString('--heap-growing-percent=100');
   // V8 takes a burst of calls for long-lived data, and then allocates every later one as old.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  // The young generation holds too little for helpers, which take a core from the store's thread.
+  setFlagsFromString('--no-parallel-scavenge');
   const config = loadConfig(file);
   const log = createLogger(config.log.level);
   const stopped = stopSignal();
