@@ -1,5 +1,7 @@
 const SPACE = 0x20;
 const QUOTE = 0x22;
+const COMMA_CODE = 0x2c;
+const OPEN_LIST_CODE = 0x5b;
 const ZERO = 0x30;
 const BACKSLASH = 0x5c;
 const TILDE = 0x7e;
@@ -153,12 +155,21 @@ export class JsonWriter {
 
   list(items: readonly unknown[]): this {
     if (items.length === 0) return this.fragment(EMPTY_LIST);
-    this.fragment(OPEN_LIST);
     for (let index = 0; index < items.length; index++) {
-      if (index > 0) this.fragment(COMMA);
-      this.value(items[index]);
+      const item = items[index];
+      this.mark(index === 0 ? OPEN_LIST_CODE : COMMA_CODE);
+      if (item === null) this.fragment(NULL);
+      else if (typeof item === 'number') this.number(item);
+      else if (typeof item === 'string') this.string(item);
+      else this.value(item);
     }
     return this.fragment(CLOSE_LIST);
+  }
+
+  private mark(code: number): void {
+    const at = this.reserve(0);
+    this.octets[at] = code;
+    this.length = at + 1;
   }
 
   private object(fields: object): this {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { performance } from 'node:perf_hooks';
 import type { Clock, Timer } from './clock.js';
+import { Timers } from './timers.js';
 
 /** One moment on every scale, from which a later process can carry the clock on. */
 export interface Pulse {
@@ -35,16 +36,9 @@ function elapsedSince(pulse: Pulse): number {
   return Math.max(0, sameBoot ? uptime() - pulse.uptime : Date.now() - pulse.utc);
 }
 
-class SystemTimer implements Timer {
-  constructor(private readonly timeout: NodeJS.Timeout) {}
-
-  stop(): void {
-    clearTimeout(this.timeout);
-  }
-}
-
 export class SystemClock implements Clock {
   private readonly offset: number;
+  private readonly timers = new Timers(() => this.now());
   /** NaN while the clock runs. */
   private stillNow = NaN;
   /** The wall clock as it was last read for `instantly`, and when. */
@@ -82,7 +76,7 @@ export class SystemClock implements Clock {
   }
 
   after(delayMs: number, action: () => void): Timer {
-    return new SystemTimer(setTimeout(action, delayMs));
+    return this.timers.after(delayMs, action);
   }
 
   pulse(): Pulse {

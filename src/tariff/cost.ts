@@ -18,7 +18,8 @@ export function periodsOf(tariff: Tariff, answeredUtc: number, durationMs: numbe
     const { basic } = rate;
     const end = basic.type === 'flat' ? durationMs : Math.min(durationMs, until - answeredUtc);
     const stepMs = (basic.type === 'duration' && basic.stepMs) || 1;
-    const fromMs = periods.at(-1)?.rate.line === rate.line ? (periods.pop()?.fromMs ?? at) : at;
+    const goesOn = periods.length > 0 && periods.at(-1)?.rate.line === rate.line;
+    const fromMs = goesOn ? (periods.pop()?.fromMs ?? at) : at;
     at += Math.ceil((end - at) / stepMs) * stepMs;
     periods.push({ rate, fromMs, toMs: at });
   } while (at < durationMs);
@@ -31,6 +32,7 @@ export function volumeUnits({ volumeUnit }: Rate, uusOctets: number): number {
 
 /** What does not depend on the duration, before rounding. */
 export function fixedCost(rate: Rate, uusOctets: number): bigint {
+  if (uusOctets === 0) return BigInt(rate.setup);
   return BigInt(rate.setup) + BigInt(rate.volume) * BigInt(volumeUnits(rate, uusOctets));
 }
 
@@ -54,7 +56,10 @@ export function costAt(
     if (basic.type === 'flat') sum += BigInt(basic.price) * divisor;
     if (basic.type !== 'duration') continue;
     const per = BigInt(basic.perMs);
-    if (divisor % per !== 0n) [sum, divisor] = [sum * per, divisor * per];
+    if (divisor % per !== 0n) {
+      sum *= per;
+      divisor *= per;
+    }
     sum += BigInt(basic.price) * BigInt(toMs - fromMs) * (divisor / per);
   }
   return rounded(sum, divisor);

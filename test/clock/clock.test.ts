@@ -1,7 +1,8 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { formatStamp } from '../../src/clock/stamp.js';
 import { SystemClock } from '../../src/clock/system.js';
+import { Timers } from '../../src/clock/timers.js';
 
 const DAY = 86_400_000;
 
@@ -38,4 +39,33 @@ test('the clock stands still for a piece of work, and goes on after it even if t
   first = readings();
   pause();
   expect(readings().map((reading, index) => reading > first[index]!)).toEqual([true, true]);
+});
+
+test('each timer fires on time and once, unless it is stopped before or after it is armed', () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const plan = fc.record({
+    pause: fc.nat(300),
+    delay: fc.integer({ min: 1, max: 3000 }),
+    stops: fc.option(fc.nat()),
+  });
+  fc.assert(
+    fc.property(fc.array(plan, { size: 'medium' }), (plans) => {
+      const timers = new Timers(() => Date.now());
+      const started = [];
+      for (const { pause, delay, stops } of plans) {
+        const entry = { expected: [Date.now() + delay], fired: [] };
+        started.push({ entry, timer: timers.after(delay, () => entry.fired.push(Date.now())) });
+        vi.advanceTimersByTime(pause);
+        if (stops === null) continue;
+        const victim = started[stops % started.length];
+        victim.timer.stop();
+        victim.entry.expected = victim.entry.expected.filter((at) => at <= Date.now());
+      }
+      vi.runAllTimers();
+      expect(started.map(({ entry }) => entry.fired)).toEqual(
+        started.map(({ entry }) => entry.expected),
+      );
+    }),
+  );
 });

@@ -4,6 +4,7 @@ import type { Call } from '../../src/exchange/call.js';
 import { RecentMessages } from '../../src/http/console/recent.js';
 import { decodeMessage } from '../../src/isup/codec.js';
 import type { Transfer } from '../../src/mtp/transfer.js';
+import { SimulatedClock } from '../support/clock.js';
 import { ACCEPTS, chain, type Network, type Node } from '../support/network.js';
 import { one } from './rig.js';
 
@@ -47,6 +48,21 @@ describe('recent messages', () => {
     expect(ladderOf(records[1]!)).toMatch(/^IAM<1 IAM>2 REL<1 /);
     expect(ladderOf(records[1]!).match(/IAM/g)).toHaveLength(2);
   });
+
+  test.each([3, 64, 65, 272, 300])(
+    'keep a message of %i octets, as far as MTP carries it',
+    (size) => {
+      const recent = new RecentMessages(new SimulatedClock(), () => 'id');
+      const data = Buffer.from(
+        Array.from({ length: size }, (_, index) => (index === 2 ? 1 : index)),
+      );
+      const route = recent.tapped({ reachability: 'available', watch() {}, send() {} });
+      for (const dpc of [1, 2]) route.send({ dpc, data } as Transfer);
+      expect(recent.ofCall({ id: 'id' }).map((seen) => seen.data)).toEqual(
+        Array(2).fill(data.subarray(0, 272)),
+      );
+    },
+  );
 
   test('are forgotten in time, and no size of message harms the others', () => {
     const { recent, ladderOf, records } = transit(1);

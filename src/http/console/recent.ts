@@ -6,6 +6,9 @@ import { append } from '../../octets.js';
 const SLOTS = 32_768;
 /** The most that MTP carries (Q.703 2.3.8). A longer message is kept in part. */
 const SLOT_OCTETS = 272;
+/** Most messages fit this much. Keeping these parts side by side spares the processor's cache. */
+const HEAD_OCTETS = 64;
+const TAIL_OCTETS = SLOT_OCTETS - HEAD_OCTETS;
 /** After the CIC (Q.763 1.2, 1.3). */
 const TYPE_AT = 2;
 const IAM = 0x01;
@@ -33,7 +36,8 @@ interface SoughtCall {
  * allocates nothing and keeps no socket's buffer alive. Card secrets travel in SCCP, not here.
  */
 export class RecentMessages {
-  private readonly octets = Buffer.alloc(SLOTS * SLOT_OCTETS);
+  private readonly heads = Buffer.alloc(SLOTS * HEAD_OCTETS);
+  private readonly tails = Buffer.alloc(SLOTS * TAIL_OCTETS);
   private readonly lengths = new Uint16Array(SLOTS);
   private readonly times = new Float64Array(SLOTS);
   private readonly peers = new Uint32Array(SLOTS);
@@ -88,9 +92,10 @@ export class RecentMessages {
     if (data.length <= TYPE_AT) return;
     const slot = this.count++ % SLOTS;
     const cic = decodeCic(data);
-    const kept = data.length > SLOT_OCTETS ? data.subarray(0, SLOT_OCTETS) : data;
-    append(this.octets, slot * SLOT_OCTETS, kept);
-    this.lengths[slot] = kept.length;
+    const isLong = data.length > HEAD_OCTETS;
+    append(this.heads, slot * HEAD_OCTETS, isLong ? data.subarray(0, HEAD_OCTETS) : data);
+    if (isLong) this.tails.set(data.subarray(HEAD_OCTETS, SLOT_OCTETS), slot * TAIL_OCTETS);
+    this.lengths[slot] = Math.min(data.length, SLOT_OCTETS);
     this.times[slot] = this.clock.utc();
     this.peers[slot] = peer;
     this.cics[slot] = cic;
@@ -117,17 +122,18 @@ export class RecentMessages {
   }
 
   private typeAt(slot: number): number | undefined {
-    return this.octets[slot * SLOT_OCTETS + TYPE_AT];
+    return this.heads[slot * HEAD_OCTETS + TYPE_AT];
   }
 
   private read(slot: number): SeenMessage {
-    const start = slot * SLOT_OCTETS;
+    const head = this.heads.subarray(slot * HEAD_OCTETS, (slot + 1) * HEAD_OCTETS);
+    const tail = this.tails.subarray(slot * TAIL_OCTETS, (slot + 1) * TAIL_OCTETS);
     return {
       at: this.times[slot] ?? 0,
       peer: this.peers[slot] ?? 0,
       cic: this.cics[slot] ?? 0,
       sent: this.sent[slot] === 1,
-      data: Buffer.from(this.octets.subarray(start, start + (this.lengths[slot] ?? 0))),
+      data: Buffer.concat([head, tail], this.lengths[slot]),
     };
   }
 }
