@@ -101,6 +101,17 @@ export class JsonWriter {
     return this;
   }
 
+  /** The same, from its character codes. */
+  codes(codes: readonly number[]): this {
+    const { length } = codes;
+    const at = this.reserve(length);
+    const { octets } = this;
+    octets[at] = octets[at + length + 1] = QUOTE;
+    for (let index = 0; index < length; index++) octets[at + 1 + index] = codes[index] ?? 0;
+    this.length = at + length + 2;
+    return this;
+  }
+
   string(value: string | null): this {
     if (value === null) return this.fragment(NULL);
     let at = this.reserve(value.length);

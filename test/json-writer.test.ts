@@ -58,6 +58,15 @@ test('a value that has no JSON throws', () => {
   expect(() => new JsonWriter().value(loop)).toThrow(Error);
 });
 
+test('a stamp in milliseconds is written as Date would write it', () => {
+  fc.assert(
+    fc.property(fc.date({ noInvalidDate: true }), (date) => {
+      const json = writeRecord(new JsonWriter(), { ...record(), answeredAt: date.getTime() });
+      expect(json.take().toString()).toBe(JSON.stringify({ ...record(), answeredAt: date }));
+    }),
+  );
+});
+
 test('a record is written as JSON.stringify writes it, with every field that it may have', () => {
   const text = fc.oneof(fc.string(), fc.string({ unit: 'binary' }));
   const orNull = <T>(value: fc.Arbitrary<T>) => fc.option(value, { freq: 3 });

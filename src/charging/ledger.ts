@@ -130,14 +130,40 @@ export function chargesOf(ledger: Ledger, durationMs: number): Charge[] {
   return [withUus(caller(fromMs), uusOctetsBefore), withUus(called, uusOctets - uusOctetsBefore)];
 }
 
+function utcOf(ledger: Ledger, at: number): number {
+  return ledger.utcOffset + Math.round(at);
+}
+
 export function stampOf(ledger: Ledger, at: number | null): string | null {
-  return at === null ? null : formatStamp(ledger.utcOffset + Math.round(at));
+  return at === null ? null : formatStamp(utcOf(ledger, at));
+}
+
+export function stamped(record: CallRecord<number>): CallRecord {
+  const text = (utc: number | null): string | null => (utc === null ? null : formatStamp(utc));
+  const { seizedAt, answeredAt, releasedAt } = record;
+  return {
+    ...record,
+    seizedAt: text(seizedAt),
+    answeredAt: text(answeredAt),
+    releasedAt: text(releasedAt),
+  };
 }
 
 export function closeLedger(ledger: Ledger, keeper: Keeper, ending: Ending): CallRecord {
+  return recordOf(ledger, keeper, ending, formatStamp);
+}
+
+/** `stamp` is given milliseconds since 1970. */
+export function recordOf<Stamp>(
+  ledger: Ledger,
+  keeper: Keeper,
+  ending: Ending,
+  stamp: (utc: number) => Stamp,
+): CallRecord<Stamp> {
+  const { seizedAt, answeredAt, voided } = ledger;
   const durationMs = elapsedMs(ledger, ending.at);
   const missing: ('start' | 'end')[] = [];
-  if (ledger.seizedAt === null) missing.push('start');
+  if (seizedAt === null) missing.push('start');
   if (ending.missed) missing.push('end');
   return {
     v: 1,
@@ -150,9 +176,9 @@ export function closeLedger(ledger: Ledger, keeper: Keeper, ending: Ending): Cal
     cic: ledger.cic,
     calling: ledger.calling?.digits ?? null,
     called: ledger.called?.digits ?? null,
-    seizedAt: stampOf(ledger, ledger.seizedAt),
-    answeredAt: stampOf(ledger, ledger.voided ? null : ledger.answeredAt),
-    releasedAt: stampOf(ledger, ending.missed ? null : ending.at),
+    seizedAt: seizedAt === null ? null : stamp(utcOf(ledger, seizedAt)),
+    answeredAt: answeredAt === null || voided ? null : stamp(utcOf(ledger, answeredAt)),
+    releasedAt: ending.missed ? null : stamp(utcOf(ledger, ending.at)),
     durationMs: ending.answerUnknown ? null : durationMs,
     cause: ending.cause,
     releasedBy: ending.releasedBy,

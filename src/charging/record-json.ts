@@ -1,3 +1,4 @@
+import { stampCodes } from '../clock/stamp.js';
 import { CLOSE, CLOSE_LIST, COMMA, Fragment, OPEN_LIST, type JsonWriter } from '../json-writer.js';
 import type { CallRecord, Charge, RevEntry } from './record.js';
 
@@ -44,6 +45,11 @@ function writeCharge(json: JsonWriter, charge: Charge): void {
   json.fragment(CLOSE);
 }
 
+function writeStamp(json: JsonWriter, stamp: string | number | null): void {
+  if (typeof stamp === 'number') json.codes(stampCodes(stamp));
+  else json.plain(stamp);
+}
+
 function writeList<Item>(
   json: JsonWriter,
   items: readonly Item[],
@@ -54,8 +60,8 @@ function writeList<Item>(
   json.fragment(CLOSE_LIST);
 }
 
-/** What `json.value(record)` writes, in half the time. Every call and every capture pays for it. */
-export function writeRecord(json: JsonWriter, record: CallRecord): JsonWriter {
+/** The record as JSON, in half the time of `json.value`. Every call and every capture pays for it. */
+export function writeRecord(json: JsonWriter, record: CallRecord<string | number>): JsonWriter {
   json.fragment(RECORD.v).number(record.v);
   json.fragment(RECORD.id).string(record.id);
   json.fragment(RECORD.node).string(record.node);
@@ -66,9 +72,9 @@ export function writeRecord(json: JsonWriter, record: CallRecord): JsonWriter {
   json.fragment(RECORD.cic).number(record.cic);
   json.fragment(RECORD.calling).string(record.calling);
   json.fragment(RECORD.called).string(record.called);
-  json.fragment(RECORD.seizedAt).plain(record.seizedAt);
-  json.fragment(RECORD.answeredAt).plain(record.answeredAt);
-  json.fragment(RECORD.releasedAt).plain(record.releasedAt);
+  writeStamp(json.fragment(RECORD.seizedAt), record.seizedAt);
+  writeStamp(json.fragment(RECORD.answeredAt), record.answeredAt);
+  writeStamp(json.fragment(RECORD.releasedAt), record.releasedAt);
   json.fragment(RECORD.durationMs).number(record.durationMs);
   json.fragment(RECORD.cause).number(record.cause);
   json.fragment(RECORD.releasedBy).plain(record.releasedBy);

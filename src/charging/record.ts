@@ -52,7 +52,8 @@ export const FLAGS = [
 ] as const;
 export type Flag = (typeof FLAGS)[number];
 
-export interface CallRecord {
+/** A monitor gives its stamps as milliseconds since 1970, since most are only ever printed. */
+export interface CallRecord<Stamp = string> {
   readonly v: 1;
   readonly id: string;
   readonly node: string | null;
@@ -64,9 +65,9 @@ export interface CallRecord {
   readonly cic: number;
   readonly calling: string | null;
   readonly called: string | null;
-  readonly seizedAt: string | null;
-  readonly answeredAt: string | null;
-  readonly releasedAt: string | null;
+  readonly seizedAt: Stamp | null;
+  readonly answeredAt: Stamp | null;
+  readonly releasedAt: Stamp | null;
   /** Null only where a monitor missed the start of the call and its answer. */
   readonly durationMs: number | null;
   readonly cause: number | null;

@@ -25,7 +25,7 @@ export class Output {
     if (this.batch.length >= BATCH_LENGTH) this.write();
   }
 
-  printJson(record: CallRecord): void {
+  printJson(record: CallRecord<string | number>): void {
     writeRecord(this.batch, record).fragment(NEWLINE);
     if (this.batch.length >= BATCH_LENGTH) this.write();
   }

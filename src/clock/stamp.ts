@@ -16,8 +16,8 @@ function putPart(at: number, ms: number, unitMs: number): number {
   return ms - part * unitMs;
 }
 
-/** `Date.toISOString` for whole milliseconds. That call was a tenth of the cost of a record. */
-export function formatStamp(utc: number): string {
+/** The characters of `formatStamp`, which last until the next stamp is made. */
+export function stampCodes(utc: number): readonly number[] {
   const day = Math.floor(utc / DAY_MS);
   if (day !== cachedDay) {
     codes = Array.from(new Date(day * DAY_MS).toISOString(), (sign) => sign.charCodeAt(0));
@@ -28,5 +28,10 @@ export function formatStamp(utc: number): string {
   ms = putPart(at + 3, ms, 60_000);
   ms = putPart(at + 6, ms, 1000);
   codes[at + 11] = ZERO + putPart(at + 9, ms, 10);
-  return String.fromCharCode.apply(null, codes);
+  return codes;
+}
+
+/** `Date.toISOString` for whole milliseconds. That call was a tenth of the cost of a record. */
+export function formatStamp(utc: number): string {
+  return String.fromCharCode(...stampCodes(utc));
 }

@@ -3,6 +3,7 @@ import { Monitor } from '../../src/capture/calls/monitor.js';
 import { msuOf } from '../../src/capture/msu.js';
 import { Tally } from '../../src/capture/tally.js';
 import { Tracer } from '../../src/capture/trace/tracer.js';
+import { stamped } from '../../src/charging/ledger.js';
 import { hex } from '../support/outside.js';
 import { T0 } from './build.js';
 
@@ -58,7 +59,7 @@ function play(script: string, user = {}) {
   const records = [];
   const monitor = new Monitor(
     tally,
-    'record' in user ? user : { record: (it) => records.push(it) },
+    'record' in user ? user : { record: (it) => records.push(stamped(it)) },
   );
   for (const step of script.split(', ')) {
     const [, seconds, back, name, cic = '7'] = /^(\S+) (<?)(\w+)>?(?:@(\d+))?$/.exec(step)!;

@@ -1,7 +1,7 @@
 import {
-  closeLedger,
   openLedger,
   raiseFlag,
+  recordOf,
   type Ending,
   type Keeper,
   type Ledger,
@@ -115,11 +115,11 @@ export class Call {
     this.end(this.advance(sighting), false, null, 'network');
   }
 
-  close(): CallRecord {
+  close(): CallRecord<number> {
     const ending = this.ending ?? this.end(this.latestMs, true, null, null);
     this.rev?.close(ending.at);
     if (this.ledger.called?.digits === '') this.ledger.called = null;
-    return closeLedger(this.ledger, MONITOR, ending);
+    return recordOf(this.ledger, MONITOR, ending, (utc) => utc);
   }
 
   /** The time that a step hides cannot be known, so it is flagged and not billed. */

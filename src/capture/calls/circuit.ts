@@ -23,7 +23,7 @@ export interface CircuitListener {
   /** Each message of a call, before the call is closed or withdrawn. */
   message(ledger: Ledger, sighting: Sighting): void;
   stray(sighting: Sighting, why: Stray): void;
-  closed(record: CallRecord, ledger: Ledger, fate: Fate): void;
+  closed(record: CallRecord<number>, ledger: Ledger, fate: Fate): void;
   /** The attempt gave way in a dual seizure. Its exchange repeats it, so it has no record. */
   withdrawn(ledger: Ledger): void;
 }
@@ -166,7 +166,7 @@ export class Circuit {
   }
 }
 
-function fateOf({ missing, flags }: CallRecord, cleared: boolean): Fate {
+function fateOf({ missing, flags }: CallRecord<number>, cleared: boolean): Fate {
   if (missing.length > 0) return missing.includes('start') ? 'begunBefore' : 'unfinished';
   if (flags.includes('reset')) return 'reset';
   return cleared ? 'complete' : 'released';

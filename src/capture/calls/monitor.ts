@@ -33,7 +33,7 @@ const STRAYS: Record<Stray, string> = {
 
 export interface MonitorUser {
   /** A call is over, or the capture is. */
-  record(record: CallRecord, ledger: Ledger): void;
+  record(record: CallRecord<number>, ledger: Ledger): void;
   /** Each message, with the ledger of the call that it belongs to. A reset may come with several. */
   message?(sighting: Sighting, ledger: Ledger | null): void;
   /** An attempt gave way in a dual seizure, and gets no record. */

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { createGunzip, type Gunzip } from 'node:zlib';
+import type { Gunzip } from 'node:zlib';
 import { InputError, messageOf } from '../../errors.js';
 
 export const STANDARD_INPUT = '-';
@@ -35,6 +35,7 @@ export class Source {
   }
 
   private async *unpack(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    const { createGunzip } = await import('node:zlib');
     const gunzip = createGunzip({ chunkSize: CHUNK_LENGTH });
     feed(chunks, gunzip).catch((error: Error) => gunzip.destroy(error));
     try {

@@ -1,4 +1,4 @@
-import type { Ledger } from '../../charging/ledger.js';
+import { stamped, type Ledger } from '../../charging/ledger.js';
 import type { CallRecord } from '../../charging/record.js';
 import { octetOf } from '../../isup/message.js';
 import { P } from '../../isup/parameters.js';
@@ -41,12 +41,12 @@ export class Tracer implements MonitorUser {
     }
   }
 
-  record(record: CallRecord | null, ledger: Ledger): void {
+  record(record: CallRecord<number> | null, ledger: Ledger): void {
     const ladder = this.ladders.get(ledger);
     this.ladders.delete(ledger);
     if (!ladder || !this.hasNumber(ledger)) return;
     this.drawn++;
-    this.print(drawLadder(ledger.cic, ladder, record));
+    this.print(drawLadder(ledger.cic, ladder, record && stamped(record)));
   }
 
   withdrawn(ledger: Ledger): void {

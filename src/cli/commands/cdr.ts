@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { Ledger } from '../../charging/ledger.js';
+import { stamped, type Ledger } from '../../charging/ledger.js';
 import type { CallRecord } from '../../charging/record.js';
 import { FORMAT_NAMES, FORMATS, type FormatName } from '../../export/format.js';
 import { parseCountryCode } from '../../isup/number.js';
@@ -30,9 +30,12 @@ async function cdr(captures: string[], options: Options): Promise<void> {
   const output = new Output();
   // The header waits for the first record, so that a file that is no capture prints nothing.
   let { header } = format;
-  const record = (call: CallRecord, ledger: Ledger): void => {
-    if (options.format === 'jsonl') return output.printJson(price(call, ledger));
-    output.print(header + format.line(price(call, ledger)));
+  const asItIs = options.format === 'jsonl' && options.tariffs === undefined;
+  const record = (call: CallRecord<number>, ledger: Ledger): void => {
+    if (asItIs) return output.printJson(call);
+    const priced = price(stamped(call), ledger);
+    if (options.format === 'jsonl') return output.printJson(priced);
+    output.print(header + format.line(priced));
     header = '';
   };
   await observe(captures, { record }, output);
