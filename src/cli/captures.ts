@@ -14,6 +14,12 @@ import { JsonWriter, NEWLINE } from '../json-writer.js';
 
 export const CAPTURES_HELP = 'pcap or pcapng files, gzipped or not, in order; - is standard input';
 
+/** Next to nothing lives long here: the young generation needs no more room, help or early visits. */
+const COLLECTOR_FLAGS = [
+  '--semi-space-growth-factor=1',
+  '--no-parallel-scavenge',
+  '--no-minor-gc-task',
+];
 const BATCH_LENGTH = 64 << 10;
 
 /** Standard output in batches, since a write for each record would cost more than making it. */
@@ -86,9 +92,7 @@ export async function observe(
   user: MonitorUser,
   output: Output,
 ): Promise<void> {
-  // Next to nothing lives long here, so the young generation needs neither room nor helpers.
-  setFlagsFromString('--semi-space-growth-factor=1');
-  setFlagsFromString('--no-parallel-scavenge');
+  for (const flag of COLLECTOR_FLAGS) setFlagsFromString(flag);
   checkPaths(paths);
   const tally = new Tally();
   const monitor = new Monitor(tally, user);

@@ -4,7 +4,9 @@ import { InputError, messageOf } from '../../errors.js';
 
 export const STANDARD_INPUT = '-';
 
-const CHUNK_LENGTH = 64 << 10;
+const CHUNK_LENGTH = 256 << 10;
+/** These are not reused, and a larger one would live through collections and wait for a full one. */
+const UNPACKED_LENGTH = 64 << 10;
 const GZIP_MAGIC = Buffer.of(0x1f, 0x8b);
 
 /**
@@ -36,7 +38,7 @@ export class Source {
 
   private async *unpack(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     const { createGunzip } = await import('node:zlib');
-    const gunzip = createGunzip({ chunkSize: CHUNK_LENGTH });
+    const gunzip = createGunzip({ chunkSize: UNPACKED_LENGTH });
     feed(chunks, gunzip).catch((error: Error) => gunzip.destroy(error));
     try {
       yield* gunzip as AsyncIterable<Buffer>;
