@@ -33,20 +33,26 @@ async function repeated(folder, source, count, seconds) {
   return whole;
 }
 
-async function measure(command) {
+async function time(command) {
   const began = performance.now();
+  await new Program(command, 'ignore', ENVIRONMENT).succeeds();
+  return (performance.now() - began) / 1000;
+}
+
+/** Apart from the timing, since watching takes a share of the cores. */
+async function peakMiB(command) {
   const program = new Program(command, 'ignore', ENVIRONMENT);
-  let peakMiB = 0;
+  let peak = 0;
   while (program.alive) {
-    peakMiB = Math.max(peakMiB, program.peakMiB);
+    peak = Math.max(peak, program.peakMiB);
     await Promise.race([program.exited, setTimeout(20)]);
   }
   await program.succeeds();
-  return { seconds: (performance.now() - began) / 1000, peakMiB };
+  return peak;
 }
 
-function measureCdr(file) {
-  return measure([process.execPath, MAIN, 'cdr', file]);
+function cdrOf(file) {
+  return [process.execPath, MAIN, 'cdr', file];
 }
 
 export async function* cdr({ folder, sample, scaled }) {
@@ -55,12 +61,12 @@ export async function* cdr({ folder, sample, scaled }) {
   const fields = FIELDS.flatMap((field) => ['-e', field]);
   const { theirs, ours, ratio, lowest, highest } = await inTurns(
     ROUNDS,
-    () => measure(['tshark', '-n', '-r', file, '-T', 'fields', ...fields]),
-    () => measureCdr(file),
-    (pair) => pair.theirs.seconds / pair.ours.seconds,
+    () => time(['tshark', '-n', '-r', file, '-T', 'fields', ...fields]),
+    () => time(cdrOf(file)),
+    (pair) => pair.theirs / pair.ours,
   );
-  yield figure(`tshark -T fields on ${scaled(100)} copies`, theirs.seconds, 's');
-  yield figure('revgate cdr on the same', ours.seconds, 's');
+  yield figure(`tshark -T fields on ${scaled(100)} copies`, theirs, 's');
+  yield figure('revgate cdr on the same', ours, 's');
   yield figure('as fast as tshark', ratio, 'times', { atLeast: 8, aim: 20 });
   yield figure(`the worst of ${ROUNDS} rounds`, lowest, 'times');
   yield figure('the best', highest, 'times');
@@ -68,10 +74,9 @@ export async function* cdr({ folder, sample, scaled }) {
 
 export async function* capture({ folder, sample, scaled }) {
   const file = await repeated(folder, sample, scaled(100), SHIFT_SECONDS);
-  const small = await measureCdr(file);
-  const large = await measureCdr(await repeated(folder, file, 10, scaled(100) * SHIFT_SECONDS));
-  yield figure(`peak memory of revgate cdr on ${scaled(100)} copies`, small.peakMiB, 'MiB');
-  yield figure('on ten times as many', large.peakMiB, 'MiB');
-  yield figure('the second to the first', large.peakMiB / small.peakMiB, 'times', { atMost: 1.25 });
-  yield figure('the same for time', large.seconds / small.seconds, 'times');
+  const small = await peakMiB(cdrOf(file));
+  const large = await peakMiB(cdrOf(await repeated(folder, file, 10, scaled(100) * SHIFT_SECONDS)));
+  yield figure(`peak memory of revgate cdr on ${scaled(100)} copies`, small, 'MiB');
+  yield figure('on ten times as many', large, 'MiB');
+  yield figure('the second to the first', large / small, 'times', { atMost: 1.25 });
 }
