@@ -5,7 +5,6 @@ import { Program } from '../support/program.js';
 
 const ECHO = [process.execPath, fileURLToPath(new URL('../peers/echo.js', import.meta.url))];
 const IN_FLIGHT = 500;
-const ROUNDS = 5;
 
 async function echoRate(ms) {
   const server = new Program(ECHO);
@@ -31,19 +30,18 @@ export async function topRate(daemon, { scaled }) {
 
 export async function* calls(bench) {
   const daemon = await Daemon.start(bench, { main: 1 });
-  const { theirs, ours, ratio, lowest, highest } = await inTurns(
-    ROUNDS,
+  const { theirs, ours, ratio, spread } = await inTurns(
     () => echoRate(bench.scaled(5000)),
     () => topRate(daemon, bench),
     (pair) => pair.ours.callsPerSecond / pair.theirs,
+    'fraction',
   );
   await daemon.stop();
   yield figure('bare echo server', theirs, 'frames/s');
   yield figure('whole case A calls, 500 in flight', ours.callsPerSecond, 'calls/s');
   yield figure("the daemon's CPU time for one", ours.cpuPerCall, 'us');
   yield figure('calls to frames', ratio, 'fraction', { atLeast: 1 / 60, aim: 1 / 20 });
-  yield figure(`the worst of ${ROUNDS} rounds`, lowest, 'fraction');
-  yield figure('the best', highest, 'fraction');
+  yield* spread;
 }
 
 export async function* latency(bench) {

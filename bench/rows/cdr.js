@@ -6,7 +6,6 @@ import { MAIN, Program } from '../support/program.js';
 
 /** Longer than the sample, so that its copies do not overlap. */
 const SHIFT_SECONDS = 1000;
-const ROUNDS = 5;
 /** Where this is set, Node parses a file of certificates as it starts, for any program. */
 const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 const FIELDS = [
@@ -59,17 +58,16 @@ export async function* cdr({ folder, sample, scaled }) {
   needCommands('tshark');
   const file = await repeated(folder, sample, scaled(100), SHIFT_SECONDS);
   const fields = FIELDS.flatMap((field) => ['-e', field]);
-  const { theirs, ours, ratio, lowest, highest } = await inTurns(
-    ROUNDS,
+  const { theirs, ours, ratio, spread } = await inTurns(
     () => time(['tshark', '-n', '-r', file, '-T', 'fields', ...fields]),
     () => time(cdrOf(file)),
     (pair) => pair.theirs / pair.ours,
+    'times',
   );
   yield figure(`tshark -T fields on ${scaled(100)} copies`, theirs, 's');
   yield figure('revgate cdr on the same', ours, 's');
   yield figure('as fast as tshark', ratio, 'times', { atLeast: 8, aim: 20 });
-  yield figure(`the worst of ${ROUNDS} rounds`, lowest, 'times');
-  yield figure('the best', highest, 'times');
+  yield* spread;
 }
 
 export async function* capture({ folder, sample, scaled }) {

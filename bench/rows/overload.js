@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { Daemon } from '../support/daemon.js';
-import { figure, median } from '../support/figure.js';
+import { figure } from '../support/figure.js';
 import { topRate } from './calls.js';
 
 /** So many circuits that the daemon, and not their number, has to hold the calls back. */
@@ -43,6 +43,10 @@ export async function* overload(bench) {
     { atMost: 0 },
   );
   await daemon.stop();
+}
+
+function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
 export async function* soak(bench) {

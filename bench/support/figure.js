@@ -10,22 +10,24 @@ export function needCommands(...commands) {
   if (missing.length > 0) throw new Unavailable(`it needs ${missing.join(', ')}`);
 }
 
-export function median(values) {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
-}
+const ROUNDS = 5;
 
 /**
  * Measures a baseline and revgate in turn, several times, since a host's speed drifts. Gives the
- * pair whose ratio is the median, and the ratios at either end.
+ * pair whose ratio is the median, and as `spread` the figures at either end.
  */
-export async function inTurns(rounds, baseline, ours, ratioOf) {
+export async function inTurns(baseline, ours, ratioOf, unit) {
   const pairs = [];
-  while (pairs.length < rounds) {
+  while (pairs.length < ROUNDS) {
     const pair = { theirs: await baseline(), ours: await ours() };
     pairs.push({ ...pair, ratio: ratioOf(pair) });
   }
   pairs.sort((one, other) => one.ratio - other.ratio);
-  return { ...pairs[rounds >> 1], lowest: pairs[0].ratio, highest: pairs.at(-1).ratio };
+  const spread = [
+    figure(`the worst of ${ROUNDS} rounds`, pairs[0].ratio, unit),
+    figure('the best', pairs.at(-1).ratio, unit),
+  ];
+  return { ...pairs[ROUNDS >> 1], spread };
 }
 
 function verdictOf(value, { atLeast, atMost, aim }) {

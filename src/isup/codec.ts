@@ -37,11 +37,16 @@ export function decodeCic(data: Buffer, start = 0, end = data.length): number {
   return (data[start] ?? 0) | (((data[start + 1] ?? 0) & 0xf) << 8);
 }
 
+export function putCic(data: Buffer, cic: number): void {
+  data[0] = cic;
+  data[1] = cic >> 8;
+}
+
 export function isIam(data: Buffer): boolean {
   return data[CIC_OCTETS] === MESSAGES.IAM[0];
 }
 
-/** Reads the message that follows the CIC. It may share `data`, or be shared; trailing octets are ignored. */
+/** Reads the message after the CIC, but no trailing octets. It may share `data`, or be shared. */
 export function decodeMessage(data: Buffer, start = 0, end = data.length): Message {
   if (end - start > CIC_OCTETS + MAX_SHORT_OCTETS) return decodeAt(data, start + CIC_OCTETS, end);
   let key = 1;
@@ -115,8 +120,7 @@ let draft = Buffer.alloc(0);
 export function encodeMessage(cic: number, message: Message): Buffer {
   const room = CIC_OCTETS + maxLength(message);
   if (draft.length < room) draft = Buffer.alloc(room);
-  draft[0] = cic;
-  draft[1] = cic >> 8;
+  putCic(draft, cic);
   return copyOf(draft, 0, encodeAt(draft, CIC_OCTETS, message));
 }
 

@@ -1,4 +1,4 @@
-import { encodeMessage } from '../isup/codec.js';
+import { encodeMessage, putCic } from '../isup/codec.js';
 import type { Message } from '../isup/message.js';
 import { copyOf } from '../octets.js';
 
@@ -39,8 +39,7 @@ export class Template {
 
   fill(cic: number, serial: number): Buffer {
     const data = copyOf(this.octets, 0, this.octets.length);
-    data[0] = cic;
-    data[1] = cic >> 8;
+    putCic(data, cic);
     for (const { offset, unit, place } of this.slots) {
       data[offset] = (data[offset] ?? 0) + unit * (Math.floor(serial / place) % 10);
     }

@@ -75,12 +75,18 @@ test('a writer that dies after its commit and before its reply doubles nothing',
   expect(storage.journal.healthy).toBe(true);
 });
 
-test('a commit that fails part-way leaves nothing, and succeeds unaided later', async () => {
+/** Until the trigger `fault` is dropped. */
+function failingToSaveCalls() {
   const folder = scratchFolder();
   const storage = open(folder);
   const db = new Database(join(folder, 'revgate.db'));
   onTestFinished(() => void db.close());
   db.exec("CREATE TRIGGER fault BEFORE INSERT ON calls BEGIN SELECT raise(ABORT, 'I/O'); END");
+  return { storage, db };
+}
+
+test('a commit that fails part-way leaves nothing, and succeeds unaided later', async () => {
+  const { storage, db } = failingToSaveCalls();
   storage.journal.saveCall('b', () => 1);
   const added = storage.add(['a']);
   await eventually(async () => expect(await storage.metric('revgate_store_healthy')).toBe(0));
@@ -92,11 +98,7 @@ test('a commit that fails part-way leaves nothing, and succeeds unaided later', 
 });
 
 test('a batch that overtakes a failed one is refused, so that neither is lost', async () => {
-  const folder = scratchFolder();
-  const storage = open(folder);
-  const db = new Database(join(folder, 'revgate.db'));
-  onTestFinished(() => void db.close());
-  db.exec("CREATE TRIGGER fault BEFORE INSERT ON calls BEGIN SELECT raise(ABORT, 'I/O'); END");
+  const { storage, db } = failingToSaveCalls();
   storage.journal.saveCall('live', () => 1);
   await nextTurn();
   const ids = Array.from({ length: 150 }, (_, index) => `call ${index}`);

@@ -1,5 +1,5 @@
 import type { Clock } from '../../clock/clock.js';
-import { CICS, decodeCic } from '../../isup/codec.js';
+import { CICS, decodeCic, isIam } from '../../isup/codec.js';
 import type { SignallingRoute, Transfer } from '../../mtp/transfer.js';
 import { append } from '../../octets.js';
 
@@ -100,7 +100,7 @@ export class RecentMessages {
     this.peers[slot] = peer;
     this.cics[slot] = cic;
     this.sent[slot] = sent ? 1 : 0;
-    this.callIds[slot] = sent && data[TYPE_AT] === IAM ? this.callOn(peer, cic) : undefined;
+    this.callIds[slot] = sent && isIam(data) ? this.callOn(peer, cic) : undefined;
   }
 
   /** Oldest first. */
