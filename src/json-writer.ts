@@ -1,14 +1,14 @@
+import { MAX_STAMP_LENGTH, putStamp } from './clock/stamp.js';
+
 const SPACE = 0x20;
 const QUOTE = 0x22;
-const COMMA_CODE = 0x2c;
-const OPEN_LIST_CODE = 0x5b;
 const ZERO = 0x30;
 const BACKSLASH = 0x5c;
 const TILDE = 0x7e;
 
 const FIRST_SIZE = 128 << 10;
-/** Kept free, so that a number, a string's quotes or a fragment need no test of their own. */
-const SLACK = 32;
+/** Kept free, so that a lead and then a number, quotes or a fragment need no test of their own. */
+const SLACK = 48;
 const WORD = 8;
 /** Digits are worked out in parts below this, which fit 32 bits. */
 const BILLION = 1e9;
@@ -28,22 +28,47 @@ export class Fragment {
   }
 }
 
+export const NOTHING = new Fragment('');
 export const NEWLINE = new Fragment('\n');
-export const COMMA = new Fragment(',');
+export const CLOSE = new Fragment('}');
+const COMMA = new Fragment(',');
 const COLON = new Fragment(':');
-export const OPEN_LIST = new Fragment('[');
-export const CLOSE_LIST = new Fragment(']');
+const OPEN_LIST = new Fragment('[');
+const CLOSE_LIST = new Fragment(']');
 const EMPTY_LIST = new Fragment('[]');
 const OPEN = new Fragment('{');
-export const CLOSE = new Fragment('}');
 const NULL = new Fragment('null');
 const TRUE = new Fragment('true');
 const FALSE = new Fragment('false');
 
+type ItemWriter<Item> = (json: JsonWriter, lead: Fragment, item: Item) => void;
+
+const anyItem: ItemWriter<unknown> = (json, lead, item) => json.value(lead, item);
+
+function putFragment(view: DataView, at: number, { head, tail, length }: Fragment): number {
+  view.setFloat64(at, head, true);
+  view.setFloat64(at + WORD, tail, true);
+  return at + length;
+}
+
+/** Writes at least `least` digits, and returns the offset after them. */
+function putDigits(octets: Buffer, start: number, value: number, least: number): number {
+  let count = 1;
+  for (let power = 10; power <= value; power *= 10) count++;
+  const end = start + Math.max(count, least);
+  for (let at = end - 1, rest = value; at >= start; at--) {
+    const tens = (rest / 10) | 0;
+    octets[at] = ZERO + rest - tens * 10;
+    rest = tens;
+  }
+  return end;
+}
+
 /**
  * Gathers the octets that `JSON.stringify` would give. That call, and the strings that it leaves,
  * were a fifth of the cost of a call and of reading a capture. So plain data is written here, and
- * whatever else is left to it.
+ * whatever else is left to it. Each value comes with the `lead` that stands before it, such as its
+ * name or a comma, which halves the calls.
  */
 export class JsonWriter {
   /** Octets written and not yet taken. Set it back to undo a value that has thrown. */
@@ -74,139 +99,121 @@ export class JsonWriter {
     return this;
   }
 
-  fragment({ head, tail, length }: Fragment): this {
-    const at = this.reserve(0);
-    this.view.setFloat64(at, head, true);
-    this.view.setFloat64(at + WORD, tail, true);
-    this.length = at + length;
+  fragment(fragment: Fragment): this {
+    this.length = this.begin(fragment, 0);
     return this;
   }
 
-  /** A string that is known to be ASCII with nothing to escape, such as a stamp. */
-  plain(value: string | null): this {
-    if (value === null) return this.fragment(NULL);
+  /** A string that is known to be ASCII with nothing to escape, such as one of a field's choices. */
+  plain(lead: Fragment, value: string | null): this {
+    if (value === null) return this.literal(lead, NULL);
     const { length } = value;
-    const at = this.reserve(length);
-    const { view } = this;
-    let index = 0;
-    for (; index + 4 <= length; index += 4) {
-      const low = value.charCodeAt(index) | (value.charCodeAt(index + 1) << 8);
-      const high = value.charCodeAt(index + 2) | (value.charCodeAt(index + 3) << 8);
-      view.setInt32(at + 1 + index, low | (high << 16), true);
-    }
-    for (; index < length; index++) view.setUint8(at + 1 + index, value.charCodeAt(index));
-    view.setUint8(at, QUOTE);
-    view.setUint8(at + length + 1, QUOTE);
-    this.length = at + length + 2;
-    return this;
-  }
-
-  /** The same, from its character codes. */
-  codes(codes: readonly number[]): this {
-    const { length } = codes;
-    const at = this.reserve(length);
+    const at = this.begin(lead, length);
     const { octets } = this;
     octets[at] = octets[at + length + 1] = QUOTE;
-    for (let index = 0; index < length; index++) octets[at + 1 + index] = codes[index] ?? 0;
+    for (let index = 0; index < length; index++) octets[at + 1 + index] = value.charCodeAt(index);
     this.length = at + length + 2;
     return this;
   }
 
-  string(value: string | null): this {
-    if (value === null) return this.fragment(NULL);
-    let at = this.reserve(value.length);
+  string(lead: Fragment, value: string | null): this {
+    if (value === null) return this.literal(lead, NULL);
+    const { length } = value;
+    const at = this.begin(lead, length);
     const { octets } = this;
-    octets[at++] = QUOTE;
-    for (let index = 0; index < value.length; index++) {
+    octets[at] = octets[at + length + 1] = QUOTE;
+    for (let index = 0; index < length; index++) {
       const unit = value.charCodeAt(index);
       if (unit < SPACE || unit > TILDE || unit === QUOTE || unit === BACKSLASH) {
-        return this.other(value);
+        return this.other(lead, value);
       }
-      octets[at++] = unit;
+      octets[at + 1 + index] = unit;
     }
-    octets[at] = QUOTE;
-    this.length = at + 1;
+    this.length = at + length + 2;
     return this;
   }
 
-  number(value: number | null): this {
-    if (value === null) return this.fragment(NULL);
-    if (value < 0 || !Number.isSafeInteger(value)) return this.other(value);
-    if (value < BILLION) return this.digits(value | 0, 1);
-    const billions = Math.floor(value / BILLION);
-    return this.digits(billions | 0, 1).digits((value - billions * BILLION) | 0, 9);
+  /** As text, or as whole milliseconds since 1970. */
+  stamp(lead: Fragment, value: string | number | null): this {
+    if (typeof value !== 'number') return this.plain(lead, value);
+    const at = this.begin(lead, MAX_STAMP_LENGTH);
+    const end = putStamp(this.view, at + 1, value);
+    this.octets[at] = this.octets[end] = QUOTE;
+    this.length = end + 1;
+    return this;
   }
 
-  boolean(value: boolean): this {
-    return this.fragment(value ? TRUE : FALSE);
-  }
-
-  /** Throws where `JSON.stringify` does. */
-  value(value: unknown): this {
-    if (typeof value === 'string' || value === null) return this.string(value);
-    if (typeof value === 'number') return this.number(value);
-    if (typeof value === 'boolean') return this.boolean(value);
-    if (Array.isArray(value)) return this.list(value);
-    return value?.constructor === Object ? this.object(value) : this.other(value);
-  }
-
-  private digits(value: number, least: number): this {
-    const start = this.reserve(0);
-    const { octets } = this;
-    let count = 1;
-    for (let power = 10; power <= value; power *= 10) count++;
-    this.length = start + Math.max(count, least);
-    for (let at = this.length - 1, rest = value; at >= start; at--) {
-      const tens = (rest / 10) | 0;
-      octets[at] = ZERO + rest - tens * 10;
-      rest = tens;
+  number(lead: Fragment, value: number | null): this {
+    if (value === null) return this.literal(lead, NULL);
+    if (value < 0 || !Number.isSafeInteger(value)) return this.other(lead, value);
+    const at = this.begin(lead, 0);
+    if (value < BILLION) this.length = putDigits(this.octets, at, value | 0, 1);
+    else {
+      const billions = Math.floor(value / BILLION);
+      const middle = putDigits(this.octets, at, billions | 0, 1);
+      this.length = putDigits(this.octets, middle, (value - billions * BILLION) | 0, 9);
     }
     return this;
   }
 
-  list(items: readonly unknown[]): this {
-    if (items.length === 0) return this.fragment(EMPTY_LIST);
+  boolean(lead: Fragment, value: boolean): this {
+    return this.literal(lead, value ? TRUE : FALSE);
+  }
+
+  list<Item>(lead: Fragment, items: readonly Item[], write: ItemWriter<Item> = anyItem): this {
+    if (items.length === 0) return this.literal(lead, EMPTY_LIST);
+    this.fragment(lead);
     for (let index = 0; index < items.length; index++) {
-      const item = items[index];
-      this.mark(index === 0 ? OPEN_LIST_CODE : COMMA_CODE);
-      if (item === null) this.fragment(NULL);
-      else if (typeof item === 'number') this.number(item);
-      else if (typeof item === 'string') this.string(item);
-      else this.value(item);
+      write(this, index === 0 ? OPEN_LIST : COMMA, items[index] as Item);
     }
     return this.fragment(CLOSE_LIST);
   }
 
-  private mark(code: number): void {
-    const at = this.reserve(0);
-    this.octets[at] = code;
-    this.length = at + 1;
+  /** Throws where `JSON.stringify` does. */
+  value(lead: Fragment, value: unknown): this {
+    if (value === null) return this.literal(lead, NULL);
+    if (typeof value === 'number') return this.number(lead, value);
+    if (typeof value === 'string') return this.string(lead, value);
+    if (typeof value === 'boolean') return this.boolean(lead, value);
+    if (Array.isArray(value)) return this.list(lead, value);
+    return value?.constructor === Object ? this.object(lead, value) : this.other(lead, value);
   }
 
-  private object(fields: object): this {
+  private literal(lead: Fragment, literal: Fragment): this {
+    const at = this.begin(lead, 0);
+    this.length = putFragment(this.view, at, literal);
+    return this;
+  }
+
+  private object(lead: Fragment, fields: object): this {
     const start = this.length;
-    this.fragment(OPEN);
+    this.literal(lead, OPEN);
+    let separator = NOTHING;
     for (const name in fields) {
       const value = (fields as Record<string, unknown>)[name];
       if (value === undefined || typeof value === 'function' || typeof value === 'symbol') {
         this.length = start;
-        return this.other(fields);
+        return this.other(lead, fields);
       }
-      if (this.length > start + 1) this.fragment(COMMA);
-      this.string(name).fragment(COLON).value(value);
+      this.string(separator, name).value(COLON, value);
+      separator = COMMA;
     }
     return this.fragment(CLOSE);
   }
 
-  private other(value: unknown): this {
-    return this.text((JSON.stringify(value) as string | undefined) ?? 'null');
+  private other(lead: Fragment, value: unknown): this {
+    return this.fragment(lead).text((JSON.stringify(value) as string | undefined) ?? 'null');
   }
 
-  /** Makes room for so many octets, and says where they go. */
-  private reserve(count: number): number {
+  /** Writes `lead` with room for `count` octets after it, and says where they go. */
+  private begin(lead: Fragment, count: number): number {
+    this.reserve(count);
+    return putFragment(this.view, this.length, lead);
+  }
+
+  private reserve(count: number): void {
     const needed = this.length + count;
     if (needed > this.room) this.moveTo(Buffer.allocUnsafeSlow(2 * needed));
-    return this.length;
   }
 
   private moveTo(octets: Buffer<ArrayBuffer>): void {

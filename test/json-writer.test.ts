@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { writeRecord } from '../src/charging/record-json.js';
 import { FLAGS, REV_CASES, type CallRecord } from '../src/charging/record.js';
-import { JsonWriter, NEWLINE } from '../src/json-writer.js';
+import { JsonWriter, NEWLINE, NOTHING } from '../src/json-writer.js';
 import { record } from './store/records.js';
 
 function expectAsStringify(values: unknown[], json = new JsonWriter()) {
-  for (const value of values) json.value(value).fragment(NEWLINE);
+  for (const value of values) json.value(NOTHING, value).fragment(NEWLINE);
   expect(json.take().toString()).toBe(values.map((it) => `${JSON.stringify(it)}\n`).join(''));
 }
 
@@ -54,8 +54,8 @@ test('lines outgrow the first buffer at any point', () => {
 test('a value that has no JSON throws', () => {
   const loop: Record<string, unknown> = {};
   loop.loop = loop;
-  expect(() => new JsonWriter().value({ a: 1n })).toThrow('BigInt');
-  expect(() => new JsonWriter().value(loop)).toThrow(Error);
+  expect(() => new JsonWriter().value(NOTHING, { a: 1n })).toThrow('BigInt');
+  expect(() => new JsonWriter().value(NOTHING, loop)).toThrow(Error);
 });
 
 test('a stamp in milliseconds is written as Date would write it', () => {

@@ -1,5 +1,4 @@
-import { stampCodes } from '../clock/stamp.js';
-import { CLOSE, CLOSE_LIST, COMMA, Fragment, OPEN_LIST, type JsonWriter } from '../json-writer.js';
+import { CLOSE, Fragment, type JsonWriter } from '../json-writer.js';
 import type { CallRecord, Charge, RevEntry } from './record.js';
 
 /** What stands before each field's value. The first field opens the object. */
@@ -23,66 +22,51 @@ const REV: Record<keyof RevEntry, Fragment> = labels(
   ...(['case', 'outcome', 'mode', 'error', 'duration', 'number'] as const),
 );
 
-function writeRev(json: JsonWriter, entry: RevEntry): void {
-  json.fragment(REV.case).plain(entry.case);
-  json.fragment(REV.outcome).plain(entry.outcome);
-  json.fragment(REV.mode).plain(entry.mode);
-  json.fragment(REV.error).string(entry.error);
-  if (entry.duration !== undefined) json.fragment(REV.duration).number(entry.duration);
-  if (entry.number !== undefined) json.fragment(REV.number).string(entry.number);
+function writeRev(json: JsonWriter, lead: Fragment, entry: RevEntry): void {
+  json.fragment(lead).plain(REV.case, entry.case);
+  json.plain(REV.outcome, entry.outcome);
+  json.plain(REV.mode, entry.mode);
+  json.string(REV.error, entry.error);
+  if (entry.duration !== undefined) json.number(REV.duration, entry.duration);
+  if (entry.number !== undefined) json.string(REV.number, entry.number);
   json.fragment(CLOSE);
 }
 
-function writeCharge(json: JsonWriter, charge: Charge): void {
-  json.fragment(CHARGE.payer).plain(charge.payer);
-  json.fragment(CHARGE.number).string(charge.number);
-  json.fragment(CHARGE.billedBy).plain(charge.billedBy);
-  json.fragment(CHARGE.fromMs).number(charge.fromMs);
-  json.fragment(CHARGE.toMs).number(charge.toMs);
-  if (charge.uusOctets !== undefined) json.fragment(CHARGE.uusOctets).number(charge.uusOctets);
-  if (charge.currency !== undefined) json.fragment(CHARGE.currency).string(charge.currency);
-  if (charge.amount !== undefined) json.fragment(CHARGE.amount).string(charge.amount);
+function writeCharge(json: JsonWriter, lead: Fragment, charge: Charge): void {
+  json.fragment(lead).plain(CHARGE.payer, charge.payer);
+  json.string(CHARGE.number, charge.number);
+  json.plain(CHARGE.billedBy, charge.billedBy);
+  json.number(CHARGE.fromMs, charge.fromMs);
+  json.number(CHARGE.toMs, charge.toMs);
+  if (charge.uusOctets !== undefined) json.number(CHARGE.uusOctets, charge.uusOctets);
+  if (charge.currency !== undefined) json.string(CHARGE.currency, charge.currency);
+  if (charge.amount !== undefined) json.string(CHARGE.amount, charge.amount);
   json.fragment(CLOSE);
-}
-
-function writeStamp(json: JsonWriter, stamp: string | number | null): void {
-  if (typeof stamp === 'number') json.codes(stampCodes(stamp));
-  else json.plain(stamp);
-}
-
-function writeList<Item>(
-  json: JsonWriter,
-  items: readonly Item[],
-  write: (json: JsonWriter, item: Item) => void,
-): void {
-  json.fragment(OPEN_LIST);
-  items.forEach((item, index) => write(index === 0 ? json : json.fragment(COMMA), item));
-  json.fragment(CLOSE_LIST);
 }
 
 /** The record as JSON, in half the time of `json.value`. Every call and every capture pays for it. */
 export function writeRecord(json: JsonWriter, record: CallRecord<string | number>): JsonWriter {
-  json.fragment(RECORD.v).number(record.v);
-  json.fragment(RECORD.id).string(record.id);
-  json.fragment(RECORD.node).string(record.node);
-  json.fragment(RECORD.role).plain(record.role);
-  json.fragment(RECORD.side).plain(record.side);
-  json.fragment(RECORD.opc).number(record.opc);
-  json.fragment(RECORD.dpc).number(record.dpc);
-  json.fragment(RECORD.cic).number(record.cic);
-  json.fragment(RECORD.calling).string(record.calling);
-  json.fragment(RECORD.called).string(record.called);
-  writeStamp(json.fragment(RECORD.seizedAt), record.seizedAt);
-  writeStamp(json.fragment(RECORD.answeredAt), record.answeredAt);
-  writeStamp(json.fragment(RECORD.releasedAt), record.releasedAt);
-  json.fragment(RECORD.durationMs).number(record.durationMs);
-  json.fragment(RECORD.cause).number(record.cause);
-  json.fragment(RECORD.releasedBy).plain(record.releasedBy);
-  json.fragment(RECORD.missing).list(record.missing);
-  json.fragment(RECORD.flags).list(record.flags);
-  json.fragment(RECORD.collectCall).boolean(record.collectCall);
-  writeList(json.fragment(RECORD.rev), record.rev, writeRev);
-  writeList(json.fragment(RECORD.charges), record.charges, writeCharge);
-  if (record.attempt) json.fragment(RECORD.attempt).value(record.attempt);
+  json.number(RECORD.v, record.v);
+  json.string(RECORD.id, record.id);
+  json.string(RECORD.node, record.node);
+  json.plain(RECORD.role, record.role);
+  json.plain(RECORD.side, record.side);
+  json.number(RECORD.opc, record.opc);
+  json.number(RECORD.dpc, record.dpc);
+  json.number(RECORD.cic, record.cic);
+  json.string(RECORD.calling, record.calling);
+  json.string(RECORD.called, record.called);
+  json.stamp(RECORD.seizedAt, record.seizedAt);
+  json.stamp(RECORD.answeredAt, record.answeredAt);
+  json.stamp(RECORD.releasedAt, record.releasedAt);
+  json.number(RECORD.durationMs, record.durationMs);
+  json.number(RECORD.cause, record.cause);
+  json.plain(RECORD.releasedBy, record.releasedBy);
+  json.list(RECORD.missing, record.missing);
+  json.list(RECORD.flags, record.flags);
+  json.boolean(RECORD.collectCall, record.collectCall);
+  json.list(RECORD.rev, record.rev, writeRev);
+  json.list(RECORD.charges, record.charges, writeCharge);
+  if (record.attempt) json.value(RECORD.attempt, record.attempt);
   return json.fragment(CLOSE);
 }

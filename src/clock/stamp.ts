@@ -1,37 +1,56 @@
 const DAY_MS = 86_400_000;
-const ZERO = 0x30;
 /** Of `hh:mm:ss.sssZ`. */
 const TIME_LENGTH = 13;
+const ZERO = 0x30;
+const ZULU = 0x5a;
+/** The third octet of a word whose first two are digits. */
+const THEN_COLON = 0x3a << 16;
+const THEN_POINT = 0x2e << 16;
 
-let cachedDay = NaN;
-/** The character codes of the latest stamp. */
-let codes: number[] = [];
+/** With a signed year of six digits. */
+export const MAX_STAMP_LENGTH = 27;
 
-/** Writes two digits, and returns the rest of the time. */
-function putPart(at: number, ms: number, unitMs: number): number {
-  const part = (ms / unitMs) | 0;
-  const tens = (part / 10) | 0;
-  codes[at] = ZERO + tens;
-  codes[at + 1] = ZERO + part - tens * 10;
-  return ms - part * unitMs;
+/** The date of the latest stamp, up to the T, as two words to copy whole. */
+const date = { day: NaN, length: 0, head: NaN, tail: NaN };
+
+function changeDay(day: number): void {
+  const text = new Date(day * DAY_MS).toISOString();
+  const octets = Buffer.from(text);
+  date.day = day;
+  date.length = text.length - TIME_LENGTH;
+  date.head = octets.readDoubleLE(0);
+  date.tail = octets.readDoubleLE(8);
 }
 
-/** The characters of `formatStamp`, which last until the next stamp is made. */
-export function stampCodes(utc: number): readonly number[] {
+/** The two digits of a number below 100, with the first in the low octet. */
+function pair(value: number): number {
+  const tens = (value / 10) | 0;
+  return (ZERO + tens) | ((ZERO + value - tens * 10) << 8);
+}
+
+/** Writes the octets of `formatStamp`, and returns the offset after them. */
+export function putStamp(view: DataView, start: number, utc: number): number {
   const day = Math.floor(utc / DAY_MS);
-  if (day !== cachedDay) {
-    codes = Array.from(new Date(day * DAY_MS).toISOString(), (sign) => sign.charCodeAt(0));
-    cachedDay = day;
-  }
-  const at = codes.length - TIME_LENGTH;
-  let ms = putPart(at, (utc - day * DAY_MS) | 0, 3_600_000);
-  ms = putPart(at + 3, ms, 60_000);
-  ms = putPart(at + 6, ms, 1000);
-  codes[at + 11] = ZERO + putPart(at + 9, ms, 10);
-  return codes;
+  if (day !== date.day) changeDay(day);
+  view.setFloat64(start, date.head, true);
+  view.setFloat64(start + 8, date.tail, true);
+  const at = start + date.length;
+  const ms = (utc - day * DAY_MS) | 0;
+  view.setInt32(at, pair((ms / 3_600_000) | 0) | THEN_COLON, true);
+  view.setInt32(at + 3, pair(((ms / 60_000) | 0) % 60) | THEN_COLON, true);
+  view.setInt32(at + 6, pair(((ms / 1000) | 0) % 60) | THEN_POINT, true);
+  view.setInt32(
+    at + 9,
+    pair(((ms / 10) | 0) % 100) | ((ZERO + (ms % 10)) << 16) | (ZULU << 24),
+    true,
+  );
+  return at + TIME_LENGTH;
 }
+
+const draft = Buffer.alloc(MAX_STAMP_LENGTH);
+const draftView = new DataView(draft.buffer);
 
 /** `Date.toISOString` for whole milliseconds. That call was a tenth of the cost of a record. */
 export function formatStamp(utc: number): string {
-  return String.fromCharCode(...stampCodes(utc));
+  return draft.toString('latin1', 0, putStamp(draftView, 0, utc));
 }

@@ -1,7 +1,7 @@
 import { writeRecord } from '../charging/record-json.js';
 import type { CallRecord } from '../charging/record.js';
 import type { Pulse } from '../clock/system.js';
-import { NEWLINE, type JsonWriter } from '../json-writer.js';
+import { NEWLINE, NOTHING, type JsonWriter } from '../json-writer.js';
 
 /** A line of JSON for each call id, all in one block, which crosses to another thread cheaply. */
 export interface Rows {
@@ -58,7 +58,7 @@ export class Draft {
     };
     const saved: string[] = [];
     this.calls.forEach((snapshot, id) => {
-      if (line(() => json.value(snapshot()))) saved.push(id);
+      if (line(() => json.value(NOTHING, snapshot()))) saved.push(id);
     });
     const calls = { ids: saved, lines: json.take() };
     const kept: Batch['kept'][number][] = [];
@@ -71,7 +71,7 @@ export class Draft {
     }
     // A record that breaks its type is still worth money, so the general writer has a try.
     const closed = this.records.filter(
-      (record) => line(() => writeRecord(json, record)) || line(() => json.value(record)),
+      (record) => line(() => writeRecord(json, record)) || line(() => json.value(NOTHING, record)),
     );
     const records = { ids: closed.map(({ id }) => id), lines: json.take() };
     return { number, pulse, calls, records, kept, expiry: this.expiry };
