@@ -20,6 +20,7 @@ let used = 0;
 /** Asking a Buffer for its memory costs more than the view, and views come in runs. */
 let viewed: Buffer | undefined;
 let memory: ArrayBufferLike = slab;
+let origin = 0;
 
 /** Zeros. Short ones share their memory, as those of `Buffer.allocUnsafe` do. */
 export function allocate(length: number): Buffer {
@@ -42,8 +43,12 @@ export function copyOf(data: Buffer, start: number, end: number): Buffer {
 
 /** `subarray`, for a range that lies within `data`. */
 export function viewOf(data: Buffer, start: number, end: number): Buffer {
-  if (data !== viewed) [viewed, memory] = [data, data.buffer];
-  return new Octets(memory, data.byteOffset + start, end - start);
+  if (data !== viewed) {
+    viewed = data;
+    memory = data.buffer;
+    origin = data.byteOffset;
+  }
+  return new Octets(memory, origin + start, end - start);
 }
 
 /** The same for octets that nobody will write to, where a single one needs no view of its own. */

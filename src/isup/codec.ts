@@ -85,31 +85,43 @@ export function unknownMessageParameters(octets: Buffer): readonly Parameter[] {
   }
 }
 
+function parameterAt(
+  data: Buffer,
+  at: number,
+  end: number,
+  code: number,
+  length: number | undefined,
+): Parameter {
+  if (length === undefined || at + length > end) {
+    throw new DecodeError(`${parameterName(code) ?? `parameter ${code}`} runs past the message`);
+  }
+  return { code, value: readOnly(data, at, at + length) };
+}
+
 function decodeParts(data: Buffer, start: number, end: number, format: Format): Parameter[] {
+  const { fixed, variable, optional } = format;
   const parameters: Parameter[] = [];
-  /** Returns the offset after the value. */
-  const take = (code: number, at: number, length: number | undefined): number => {
-    if (length === undefined || at + length > end) {
-      throw new DecodeError(`${parameterName(code) ?? `parameter ${code}`} runs past the message`);
-    }
-    parameters.push({ code, value: readOnly(data, at, at + length) });
-    return at + length;
-  };
   let offset = start;
-  for (const { code, length } of format.fixed) offset = take(code, offset, length);
-  for (const code of format.variable) {
-    const pointer = octetAt(data, offset, end);
-    if (!pointer) throw new DecodeError(`${parameterName(code)} has no pointer`);
-    take(code, offset + pointer + 1, octetAt(data, offset + pointer, end));
-    offset++;
+  for (let index = 0; index < fixed.length; index++) {
+    const { code, length } = fixed[index] as Format['fixed'][number];
+    parameters.push(parameterAt(data, offset, end, code, length));
+    offset += length;
+  }
+  for (let index = 0; index < variable.length; index++, offset++) {
+    const code = variable[index] as number;
+    const at = offset + (octetAt(data, offset, end) ?? 0);
+    if (at === offset) throw new DecodeError(`${parameterName(code)} has no pointer`);
+    parameters.push(parameterAt(data, at + 1, end, code, octetAt(data, at, end)));
   }
   // Some switches leave out the pointer to an empty optional part, or the octet that ends it.
-  const pointer = format.optional ? octetAt(data, offset, end) : undefined;
+  const pointer = optional ? octetAt(data, offset, end) : undefined;
   if (!pointer) return parameters;
   offset += pointer;
   if (offset > end) throw new DecodeError('the optional part starts past the message');
-  for (let code = octetAt(data, offset, end); code; code = octetAt(data, offset, end)) {
-    offset = take(code, offset + 2, octetAt(data, offset + 1, end));
+  for (let code; (code = octetAt(data, offset, end));) {
+    const length = octetAt(data, offset + 1, end);
+    parameters.push(parameterAt(data, offset + 2, end, code, length));
+    offset += 2 + (length ?? 0);
   }
   return parameters;
 }

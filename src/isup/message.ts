@@ -26,7 +26,11 @@ export function parameter(code: number, ...octets: number[]): Parameter {
 }
 
 export function valueOf({ parameters }: Message, code: number): Buffer | undefined {
-  for (const candidate of parameters) if (candidate.code === code) return candidate.value;
+  // By index: this is inlined in many places, and an iterator at each keeps the compiler busy.
+  for (let index = 0; index < parameters.length; index++) {
+    const candidate = parameters[index] as Parameter;
+    if (candidate.code === code) return candidate.value;
+  }
   return undefined;
 }
 

@@ -121,9 +121,9 @@ export class Circuit {
     attempt.see(iam);
     this.listener.message(attempt.ledger, iam);
     this.iamHash = msu.hash;
-    if (!this.call) this.call = attempt;
-    else if (controls(msu, cic)) [this.call, this.rival] = [attempt, this.call];
-    else this.rival = attempt;
+    if (!this.call) return void (this.call = attempt);
+    this.rival = attempt;
+    if (controls(msu, cic)) this.swapRivals();
   }
 
   /** The call that a message other than an IAM belongs to, which it may be the first sign of. */
@@ -134,7 +134,7 @@ export class Circuit {
       const forRival = (sender === 'originating' ? msu.opc : msu.dpc) === this.rival.ledger.opc;
       if (sender === 'originating') return forRival ? this.rival : this.call;
       // The answer shows who won, even where the exchanges share out control in another way.
-      if (forRival) [this.call, this.rival] = [this.rival, this.call];
+      if (forRival) this.swapRivals();
       this.withdrawRival();
     }
     const isSetUp = sender === 'destination';
@@ -151,6 +151,10 @@ export class Circuit {
     this.settledAt = 0;
     if (call.ending) this.close(true);
     else this.doubtedAt = rlc.utcMs;
+  }
+
+  private swapRivals(): void {
+    [this.call, this.rival] = [this.rival, this.call];
   }
 
   private withdrawRival(): void {
