@@ -1,16 +1,25 @@
-import { isAbsolute, resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
 
-// Joins `revgate cdr` into one file, since loading its sixty modules took a twentieth of a run.
-const COMMAND = resolve('dist/cli/commands/cdr.js');
+// Joins `revgate cdr` into one CommonJS file, since loading it as modules took a tenth of a run.
+// What only --tariffs needs goes into a second file, and other packages stay where they are.
+const INCLUDED = 'commander';
 
-/** main.js tells errors by their class, and the tables are loaded only for --tariffs. */
-const APART = ['dist/errors.js', 'dist/tables/tariffs.js'].map((path) => resolve(path));
+const licence = readFileSync(new URL('LICENSE', import.meta.resolve(INCLUDED)), 'utf8');
 
 await build({
-  input: COMMAND,
+  input: 'dist/cli/cdr-program.js',
   platform: 'node',
-  external: (id, importer) =>
-    id.startsWith('.') ? APART.includes(resolve(importer, '..', id)) : !isAbsolute(id),
-  output: { file: COMMAND },
+  external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== INCLUDED,
+  output: {
+    dir: 'dist/cli',
+    format: 'cjs',
+    strict: true,
+    comments: false,
+    entryFileNames: '[name].cjs',
+    chunkFileNames: 'cdr-[name].cjs',
+    postBanner: ({ isEntry }) =>
+      isEntry ? `/* This file includes ${INCLUDED}.\n\n${licence}*/` : '',
+  },
 });

@@ -77,6 +77,15 @@ test('--tariffs prices each charge', () => {
   expect(records[0].charges).toMatchObject([{ currency: 'EUR', amount: '0.110' }]);
 });
 
+test('a wrong tariff table is an error of input, which names its line', () => {
+  const tariffs = file('prefix,currency,price,per,step,setup\n4416,EUR,free,60s,1s,0.05\n');
+  expect(cdr(['--tariffs', tariffs, '-'], CAPTURE)).toMatchObject({
+    status: 2,
+    records: [],
+    stderr: expect.stringMatching(/(line |:)2\b.*price/),
+  });
+});
+
 test('a record comes out while the input is still open', async () => {
   const child = spawn(process.execPath, [MAIN, 'cdr', '-']);
   child.stdin.write(CAPTURE);
