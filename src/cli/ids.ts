@@ -4,5 +4,6 @@ import { randomBytes } from 'node:crypto';
 export function callIds(): () => string {
   const run = `${Date.now().toString(36)}-${randomBytes(6).toString('hex')}-`;
   let serial = 0;
-  return () => run + (++serial).toString(36).padStart(7, '0');
+  // `join` gives one flat string, where `+` gives pieces that every reader must walk.
+  return () => [run, (++serial).toString(36).padStart(7, '0')].join('');
 }

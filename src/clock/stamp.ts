@@ -50,7 +50,15 @@ export function putStamp(view: DataView, start: number, utc: number): number {
 const draft = Buffer.alloc(MAX_STAMP_LENGTH);
 const draftView = new DataView(draft.buffer);
 
+/** Under load dozens of calls share each millisecond, and so its text. */
+const recent = Array.from({ length: 64 }, () => ({ utc: NaN, text: '' }));
+
 /** `Date.toISOString` for whole milliseconds. That call was a tenth of the cost of a record. */
 export function formatStamp(utc: number): string {
-  return draft.toString('latin1', 0, putStamp(draftView, 0, utc));
+  const stamp = recent[utc & (recent.length - 1)] as (typeof recent)[number];
+  if (stamp.utc !== utc) {
+    stamp.text = draft.toString('latin1', 0, putStamp(draftView, 0, utc));
+    stamp.utc = utc;
+  }
+  return stamp.text;
 }

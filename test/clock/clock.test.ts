@@ -69,3 +69,8 @@ test('each timer fires on time and once, unless it is stopped before or after it
     }),
   );
 });
+
+test('stamps whose milliseconds end alike are kept apart', () => {
+  const moments = [0, 64, 2 ** 32, -64, 0].map((ms) => Date.UTC(2026, 0, 1) + ms);
+  expect(moments.map(formatStamp)).toEqual(moments.map((utc) => new Date(utc).toISOString()));
+});
