@@ -4,7 +4,7 @@ import { Cause, causeIndicators, causeOf, Location, release } from './cause.js';
 import { HARMLESS, STATES, type CircuitState, type Condition } from './circuit-states.js';
 import { screen, type ExchangeType } from './compatibility.js';
 import { startTimer, type Context } from './context.js';
-import { isAnswer, message, octetOf, parameter, type Message } from './message.js';
+import { isAnswer, message, octetOf, parameter, without, type Message } from './message.js';
 import { P } from './parameters.js';
 import { Repeater } from './repeater.js';
 import { awaitsSegment, reassemble } from './segmentation.js';
@@ -322,7 +322,7 @@ export class Circuit {
 /** Once an ACM has gone, a second one travels as a CPG, and a CON as an ANM. */
 function afterAcm(sent: Message): Message {
   if (sent.type !== 'ACM' && sent.type !== 'CON') return sent;
-  const parameters = sent.parameters.filter(({ code }) => code !== P.backwardCallIndicators);
+  const { parameters } = without(sent, P.backwardCallIndicators);
   return sent.type === 'CON'
     ? { type: 'ANM', parameters }
     : message('CPG', ALERTING, ...parameters);

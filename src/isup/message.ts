@@ -40,6 +40,7 @@ export function octetOf(source: Message, code: number, index = 0): number {
 }
 
 export function without(source: Message, ...codes: number[]): Message {
+  if (!codes.some((code) => valueOf(source, code))) return source;
   return { ...source, parameters: source.parameters.filter(({ code }) => !codes.includes(code)) };
 }
 

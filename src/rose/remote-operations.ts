@@ -39,7 +39,7 @@ export function componentsOf(source: Message): readonly (Component | Malformed)[
 /** The message with these components as its only ones, and the instructions of Q.736 3.4. */
 export function withComponents(target: Message, components: readonly Component[]): Message {
   if (target.embedded) return { ...target, embedded: withComponents(target.embedded, components) };
-  const bare = valueOf(target, P.remoteOperations) ? without(target, P.remoteOperations) : target;
+  const bare = without(target, P.remoteOperations);
   if (components.length === 0) return withInstructions(bare, P.remoteOperations, null);
   const value = joined([PROFILE_OCTET, encodeComponents(components)]);
   // The earliest give way, which are those that were only passing through.
