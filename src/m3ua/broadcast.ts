@@ -28,10 +28,10 @@ export class Broadcast implements Path {
     const peers = this.members.filter(
       ({ destinations }) => destinations.access(transfer.dpc) !== 'unavailable',
     );
-    const missed = peers.filter((peer) => !peer.channel.sendData(transfer, tag)).length;
-    if (missed === peers.length) return false;
+    const missed = peers.filter((peer) => !peer.channel.sendData(transfer, tag));
+    if (missed.length === peers.length) return false;
     this.flows.add(transfer.sls);
-    this.link.counters.givenUp.queueFull += missed;
+    for (const { channel } of missed) channel.giveUp();
     return true;
   }
 }

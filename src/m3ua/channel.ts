@@ -39,7 +39,12 @@ export class Channel {
   send(message: Message): void {
     const { counters } = this.link;
     if (this.write(MANAGEMENT_STREAM, encodeMessage(message))) counters.sent[message.type]++;
-    else counters.givenUp.queueFull++;
+    else this.giveUp();
+  }
+
+  /** Counts a message that the association did not take, and that nobody will send again. */
+  giveUp(): void {
+    this.link.counters.givenUp[this.association.writable ? 'queueFull' : 'associationLost']++;
   }
 
   sendError(code: ErrorName, { diagnostic, ...detail }: ErrorDetail = {}): void {

@@ -8,6 +8,8 @@ export interface Association {
   readonly streamsOvertake: boolean;
   /** The send queue is filling up: the user should stop offering new work. */
   readonly congested: boolean;
+  /** False once it is closing, though `down` may be yet to come. */
+  readonly writable: boolean;
   /** Queues one whole message. False means that it was not taken: the queue is full, or closed. */
   send(stream: number, message: Buffer): boolean;
   /**

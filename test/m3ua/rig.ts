@@ -27,6 +27,7 @@ export class Wire {
   streamsOvertake = true;
   congested = false;
   full = false;
+  writable = true;
   aborted = null;
   sent = [];
 
@@ -38,8 +39,9 @@ export class Wire {
   }
 
   send(stream, octets) {
-    if (!this.full) this.sent.push({ ...decodeMessage(octets), stream });
-    return !this.full;
+    const taken = this.writable && !this.full;
+    if (taken) this.sent.push({ ...decodeMessage(octets), stream });
+    return taken;
   }
 
   abort(reason, givenUp = 0) {

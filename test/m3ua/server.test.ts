@@ -252,6 +252,17 @@ describe('traffic modes', () => {
     expect([a.types(), b.types()]).toEqual([[], ['DATA']]);
   });
 
+  test.each([
+    [{ full: true }, { queueFull: 2, associationLost: 0 }],
+    [{ writable: false }, { queueFull: 0, associationLost: 2 }],
+  ])('a reply and a copy that meet %o are counted as %o', (condition, givenUp) => {
+    const { open, route, counters } = rig({ role: 'sg', trafficMode: 'broadcast' });
+    open().activate();
+    Object.assign(open().activate(), condition).tell('BEAT');
+    route.send(outbound());
+    expect(counters.givenUp).toMatchObject(givenUp);
+  });
+
   test('broadcast copies to all, and tags the first DATA after each arrival', () => {
     const { open, route } = rig({ role: 'sg', trafficMode: 'broadcast' });
     const tags = (wire) => wire.take().map(({ correlationId }) => correlationId);

@@ -58,9 +58,13 @@ export class KernelAssociation implements Association {
     return this.backlog.congested;
   }
 
+  get writable(): boolean {
+    return this.state === 'open';
+  }
+
   send(stream: number, message: Buffer): boolean {
     const info = this.sendControls[stream];
-    if (this.state !== 'open' || !info || !this.backlog.take(message)) return false;
+    if (!this.writable || !info || !this.backlog.take(message)) return false;
     if (this.waiting.push({ info, message }) === 1) setImmediate(() => this.write());
     return true;
   }

@@ -60,8 +60,12 @@ export class TcpConnection implements Association {
     return this.backlog.congested;
   }
 
+  get writable(): boolean {
+    return this.socket.writable;
+  }
+
   send(_stream: number, message: Buffer): boolean {
-    if (!this.socket.writable || !this.backlog.take(message)) return false;
+    if (!this.writable || !this.backlog.take(message)) return false;
     if (this.batch.push(message) === 1) setImmediate(() => this.flush());
     return true;
   }

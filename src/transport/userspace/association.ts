@@ -71,8 +71,12 @@ export class SctpAssociation implements Association {
     return this.backlog.congested;
   }
 
+  get writable(): boolean {
+    return this.state === 'ESTABLISHED';
+  }
+
   send(stream: number, message: Buffer): boolean {
-    if (this.state !== 'ESTABLISHED' || stream >= this.outboundStreams) return false;
+    if (!this.writable || stream >= this.outboundStreams) return false;
     if (!this.backlog.take(message)) return false;
     this.sender.enqueue(stream, message);
     this.deferFlush();
