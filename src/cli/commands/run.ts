@@ -12,6 +12,8 @@ const ENGINE_FLAGS = [
   '--no-allocation-site-pretenuring',
   // The young generation holds too little for helpers, which take a core from the store's thread.
   '--no-parallel-scavenge',
+  // Each visit copies every call in flight, so it had better wait until the space is full.
+  '--no-minor-gc-task',
   // A message passes through dozens of short functions. Joining more of them saves 4% of a call.
   '--max-inlined-bytecode-size=1000',
   '--max-inlined-bytecode-size-cumulative=3000',
