@@ -1,4 +1,5 @@
 import { MAX_STAMP_LENGTH, putStamp } from './clock/stamp.js';
+import { Fragment, putFragment } from './fragment.js';
 
 const SPACE = 0x20;
 const QUOTE = 0x22;
@@ -9,24 +10,8 @@ const TILDE = 0x7e;
 const FIRST_SIZE = 128 << 10;
 /** Kept free, so that a lead and then a number, quotes or a fragment need no test of their own. */
 const SLACK = 48;
-const WORD = 8;
 /** Digits are worked out in parts below this, which fit 32 bits. */
 const BILLION = 1e9;
-
-/** Up to 16 ASCII characters, as two words to copy whole. No such word is a NaN, so none changes. */
-export class Fragment {
-  readonly length: number = 0;
-  readonly head: number = NaN;
-  readonly tail: number = NaN;
-
-  constructor(text: string) {
-    if (text.length > 2 * WORD) throw new RangeError(`${text} is too long for a fragment`);
-    const octets = Buffer.from(text.padEnd(2 * WORD));
-    this.length = text.length;
-    this.head = octets.readDoubleLE(0);
-    this.tail = octets.readDoubleLE(WORD);
-  }
-}
 
 export const NOTHING = new Fragment('');
 export const NEWLINE = new Fragment('\n');
@@ -44,12 +29,6 @@ const FALSE = new Fragment('false');
 type ItemWriter<Item> = (json: JsonWriter, lead: Fragment, item: Item) => void;
 
 const anyItem: ItemWriter<unknown> = (json, lead, item) => json.value(lead, item);
-
-function putFragment(view: DataView, at: number, { head, tail, length }: Fragment): number {
-  view.setFloat64(at, head, true);
-  view.setFloat64(at + WORD, tail, true);
-  return at + length;
-}
 
 /** Writes at least `least` digits, and returns the offset after them. */
 function putDigits(octets: Buffer, start: number, value: number, least: number): number {

@@ -1,4 +1,5 @@
-import { CLOSE, Fragment, type JsonWriter } from '../json-writer.js';
+import { Fragment } from '../fragment.js';
+import { CLOSE, type JsonWriter } from '../json-writer.js';
 import type { CallRecord, Charge, RevEntry } from './record.js';
 
 /** What stands before each field's value. The first field opens the object. */

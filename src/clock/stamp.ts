@@ -1,3 +1,5 @@
+import { Fragment, putFragment } from '../fragment.js';
+
 const DAY_MS = 86_400_000;
 /** Of `hh:mm:ss.sssZ`. */
 const TIME_LENGTH = 13;
@@ -10,16 +12,12 @@ const THEN_POINT = 0x2e << 16;
 /** With a signed year of six digits. */
 export const MAX_STAMP_LENGTH = 27;
 
-/** The date of the latest stamp, up to the T, as two words to copy whole. */
-const date = { day: NaN, length: 0, head: NaN, tail: NaN };
+/** The day of the latest stamp, and its text up to the T. */
+const latest = { day: NaN, date: new Fragment('') };
 
 function changeDay(day: number): void {
-  const text = new Date(day * DAY_MS).toISOString();
-  const octets = Buffer.from(text);
-  date.day = day;
-  date.length = text.length - TIME_LENGTH;
-  date.head = octets.readDoubleLE(0);
-  date.tail = octets.readDoubleLE(8);
+  latest.date = new Fragment(new Date(day * DAY_MS).toISOString().slice(0, -TIME_LENGTH));
+  latest.day = day;
 }
 
 /** The two digits of a number below 100, with the first in the low octet. */
@@ -31,10 +29,8 @@ function pair(value: number): number {
 /** Writes the octets of `formatStamp`, and returns the offset after them. */
 export function putStamp(view: DataView, start: number, utc: number): number {
   const day = Math.floor(utc / DAY_MS);
-  if (day !== date.day) changeDay(day);
-  view.setFloat64(start, date.head, true);
-  view.setFloat64(start + 8, date.tail, true);
-  const at = start + date.length;
+  if (day !== latest.day) changeDay(day);
+  const at = putFragment(view, start, latest.date);
   const ms = (utc - day * DAY_MS) | 0;
   view.setInt32(at, pair((ms / 3_600_000) | 0) | THEN_COLON, true);
   view.setInt32(at + 3, pair(((ms / 60_000) | 0) % 60) | THEN_COLON, true);
