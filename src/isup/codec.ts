@@ -102,6 +102,7 @@ function decodeParts(data: Buffer, start: number, end: number, format: Format): 
   const { fixed, variable, optional } = format;
   const parameters: Parameter[] = [];
   let offset = start;
+  // By index: every message comes this way, and iterators showed in the profile.
   for (let index = 0; index < fixed.length; index++) {
     const { code, length } = fixed[index] as Format['fixed'][number];
     parameters.push(parameterAt(data, offset, end, code, length));
@@ -109,8 +110,9 @@ function decodeParts(data: Buffer, start: number, end: number, format: Format): 
   }
   for (let index = 0; index < variable.length; index++, offset++) {
     const code = variable[index] as number;
-    const at = offset + (octetAt(data, offset, end) ?? 0);
-    if (at === offset) throw new DecodeError(`${parameterName(code)} has no pointer`);
+    const pointer = octetAt(data, offset, end);
+    if (!pointer) throw new DecodeError(`${parameterName(code)} has no pointer`);
+    const at = offset + pointer;
     parameters.push(parameterAt(data, at + 1, end, code, octetAt(data, at, end)));
   }
   // Some switches leave out the pointer to an empty optional part, or the octet that ends it.

@@ -121,9 +121,10 @@ export class Circuit {
     attempt.see(iam);
     this.listener.message(attempt.ledger, iam);
     this.iamHash = msu.hash;
-    if (!this.call) return void (this.call = attempt);
-    this.rival = attempt;
-    if (controls(msu, cic)) this.swapRivals();
+    if (this.call) {
+      this.rival = attempt;
+      if (controls(msu, cic)) this.swapRivals();
+    } else this.call = attempt;
   }
 
   /** The call that a message other than an IAM belongs to, which it may be the first sign of. */

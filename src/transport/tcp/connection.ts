@@ -89,7 +89,7 @@ export class TcpConnection implements Association {
   /** One system call for all that a turn of the event loop has sent. */
   private flush(): void {
     const count = this.batch.length;
-    if (count === 0 || !this.socket.writable) return;
+    if (count === 0 || !this.writable) return;
     const octets = Buffer.concat(this.batch);
     this.batch = [];
     this.socket.write(octets, (error) => {
