@@ -5,6 +5,7 @@ import { parse } from 'yaml';
 import { fileAdvice } from '../../base/advice.js';
 import { InputError } from '../../base/errors.js';
 import { parseConfig, warningsOf, type Config } from '../../daemon/config/config.js';
+import { YAML_SCHEMA } from '../../daemon/config/file.js';
 import { SettingError } from '../../daemon/config/section.js';
 import { configurationOf, KINDS, type Choices } from '../init/configuration.js';
 import { SUBSCRIBERS, TARIFFS } from '../init/tables.js';
@@ -56,7 +57,7 @@ function judge(text: string, folder: string, command: Command): Config {
   try {
     // The token is given at the start, and never written here.
     const env = { REVGATE_HTTP_TOKEN: 'given-at-the-start' };
-    return parseConfig(parse(text, { schema: 'failsafe', customTags: ['null'] }), folder, env);
+    return parseConfig(parse(text, YAML_SCHEMA), folder, env);
   } catch (error) {
     if (!(error instanceof SettingError)) throw error;
     const { key, message } = error;

@@ -1,4 +1,5 @@
 import { stringify } from 'yaml';
+import { YAML_SCHEMA } from '../../daemon/config/file.js';
 
 export const KINDS = ['adjunct', 'inline', 'relay'] as const;
 
@@ -26,7 +27,7 @@ export interface Choices {
 /** What a user typed stays one value, whatever YAML would make of it. */
 function scalar(text: string): string {
   if (/[\p{Cc}\u2028\u2029]/u.test(text)) return JSON.stringify(text);
-  return stringify(text, { schema: 'failsafe', customTags: ['null'], lineWidth: 0 }).trimEnd();
+  return stringify(text, { ...YAML_SCHEMA, lineWidth: 0 }).trimEnd();
 }
 
 /** A key that was not chosen is shown as a comment, with a sample value. */

@@ -1,10 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import type { SchemaOptions } from 'yaml';
 import { fileAdvice } from '../../base/advice.js';
 import { InputError, messageOf } from '../../base/errors.js';
 import { decodeText } from '../../base/tables/text.js';
 import { SettingError, variableOf } from './section.js';
+
+/** Scalars stay text, so that a prefix keeps its leading zeros. */
+export const YAML_SCHEMA: SchemaOptions = { schema: 'failsafe', customTags: ['null'] };
 
 function readText(file: string): string {
   let bytes: Buffer;
@@ -42,16 +46,20 @@ export function readDocument<T>(
   const lineCounter = new LineCounter();
   const at = (offset: number | undefined): string =>
     offset === undefined ? file : `${file} line ${lineCounter.linePos(offset).line}`;
-  // Scalars stay text, so that a prefix keeps its leading zeros.
   const document = parseDocument(readText(file), {
-    schema: 'failsafe',
-    customTags: ['null'],
+    ...YAML_SCHEMA,
     merge: true,
     prettyErrors: false,
     lineCounter,
   });
   const [fault] = document.errors;
   if (fault) throw new InputError(`${at(fault.pos[0])}: ${fault.message}`);
+  visit(document, {
+    Alias(_key, alias, holders) {
+      if (!holders.some((holder) => isNode(holder) && holder === alias.resolve(document))) return;
+      throw new InputError(`${at(alias.range?.[0])}: *${alias.source} stands inside what it names`);
+    },
+  });
   try {
     return parse(document.toJS() ?? {}, dirname(resolve(file)));
   } catch (error) {

@@ -29,13 +29,13 @@ export function variableOf(key: string): string {
   return `REVGATE_${key.replace(/([a-z\d])([A-Z])/g, '$1_$2').replaceAll('.', '_')}`.toUpperCase();
 }
 
-/** Puts each key in the schema's letter case, drops empty values, and refuses unknown keys. */
-function normalise(schema: Schema, value: unknown, parent: string): Mapping {
+/** The settings that have a value, by their paths in the schema's letter case. Refuses unknown keys. */
+function* settingsOf(schema: Schema, value: unknown, parent: string): Generator<[string, unknown]> {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
     throw new SettingError(parent, 'must be a mapping of keys to values');
   }
   const known = Object.keys(schema);
-  const result: Record<string, unknown> = {};
+  const seen = new Set<string>();
   for (const [typed, item] of Object.entries(value as Mapping)) {
     const key = known.find((candidate) => candidate.toLowerCase() === typed.toLowerCase());
     const entry = key === undefined ? undefined : schema[key];
@@ -43,11 +43,12 @@ function normalise(schema: Schema, value: unknown, parent: string): Mapping {
     if (key === undefined || !entry) {
       throw new SettingError(where, `is not a known key; the keys here are ${known.join(', ')}`);
     }
-    if (key in result) throw new SettingError(where, 'is given twice');
+    if (seen.has(key)) throw new SettingError(where, 'is given twice');
     if (item === null) continue;
-    result[key] = entry instanceof Setting ? item : normalise(entry, item, where);
+    seen.add(key);
+    if (entry instanceof Setting) yield [key, item];
+    else for (const [path, inner] of settingsOf(entry, item, where)) yield [join(key, path), inner];
   }
-  return result;
 }
 
 function convictSchema(schema: Schema, parent: string): convict.Schema<Mapping> {
@@ -92,9 +93,10 @@ export function section<S extends Schema>(
   env: NodeJS.ProcessEnv = {},
 ): Format<Values<S>> {
   return (value, place) => {
-    const merged = convict(convictSchema(schema, place.key), { env, args: [] })
-      .load(normalise(schema, value, place.key))
-      .getProperties();
-    return parseAll(schema, merged, place) as Values<S>;
+    const layers = convict(convictSchema(schema, place.key), { env, args: [] });
+    // `load` would merge a setting's own mapping into its default, and so lose it. It still puts
+    // the variables on top.
+    for (const [path, given] of settingsOf(schema, value, place.key)) layers.set(path, given);
+    return parseAll(schema, layers.load({}).getProperties(), place) as Values<S>;
   };
 }

@@ -54,6 +54,15 @@ describe('the configuration', () => {
     });
   });
 
+  test('takes a mapping with no dash before it for a list of one', () => {
+    const listed = BASE.replace('tcp,', 'sctp-udp, sctp: { rtoMin: 100ms },');
+    expect(load(listed.replaceAll('  - ', '  '))).toMatchObject({
+      links: load(listed).links,
+      trunks: [{ name: 'leeds', link: ['stp'] }],
+      routes: [{ prefix: '0044' }],
+    });
+  });
+
   test('may be JSON', () => {
     expect(
       load(JSON.stringify({ node: { pointCode: 7 }, rev: { subscription: false } }, null, '\t')),
@@ -106,6 +115,10 @@ describe('the configuration', () => {
       BASE.replace('routes:', '  - { name: b, link: stp, pointCode: 2, cics: 17 }\nroutes:'),
       /CIC 17, which trunk leeds has too/,
     ],
+    ['node: { pointCode: 1 }\ntrunks: { a.b: c }', /line 2: trunks.a.b is not a known key/],
+    ['node: { pointCode: 1 }\nlinks: { a: { b: c } }', /line 2: links.a is not a known key/],
+    ['node: { pointCode: { a: { b: c } } }', /line 1: node.pointCode must be a single value/],
+    [`${BASE}log: &all { level: *all }`, /line 8: \*all stands inside what it names/],
     ['', /node.pointCode is required/],
     ['- a list', /the configuration must be a mapping/],
   ] as const)('refuses what is wrong, with file, line and value (%#)', ([content, complaint]) => {
