@@ -15,6 +15,7 @@ import { codeOf, InputError, messageOf } from '../base/errors.js';
 import { JsonWriter, NEWLINE } from '../base/json-writer.js';
 import type { VariantName } from '../signalling/mtp/variant.js';
 import { octetsRead, Progress } from './progress.js';
+import { warn } from './warn.js';
 
 export const CAPTURES_HELP =
   'pcap or pcapng files, gzipped or not, in any order; - is standard input';
@@ -80,10 +81,6 @@ export class Output {
       return process.stdout.writableLength === 0;
     });
   }
-}
-
-export function warn(warning: string): void {
-  process.stderr.write(`revgate: warning: ${warning}\n`);
 }
 
 /** Which file a path names. A mistyped name should not cost the time that it takes to read others. */

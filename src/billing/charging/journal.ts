@@ -20,3 +20,7 @@ export interface Journal {
   /** Runs `action` once every write so far is on disk. Actions run in the order given. */
   afterCommit(action: () => void): void;
 }
+
+export function committed(journal: Journal): Promise<void> {
+  return new Promise((resolve) => journal.afterCommit(resolve));
+}

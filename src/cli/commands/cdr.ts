@@ -8,6 +8,7 @@ import { priceRecord } from '../../billing/tariff/price.js';
 import { pricedCall, pricesOf } from '../../billing/tariff/prices.js';
 import { argument } from '../argument.js';
 import { CAPTURES_HELP, observe, Output, variantOption, type CaptureOptions } from '../captures.js';
+import { warn } from '../warn.js';
 
 interface Options extends CaptureOptions {
   readonly format: FormatName;
@@ -26,7 +27,7 @@ function parseRoutingDigits(text: string): number {
 async function loadPricing({ tariffs: file, countryCode }: Options): Promise<Pricing> {
   if (file === undefined) return (record) => record;
   if (countryCode === undefined) {
-    process.stderr.write(`revgate: warning: ${noCountryCode('--country-code')}\n`);
+    warn(noCountryCode('--country-code'));
   }
   // Loaded only when needed, because start-up is most of the time that a small capture takes.
   const { loadTariffs } = await import('../../billing/tariff/table/tariffs.js');

@@ -15,6 +15,7 @@ import { parseRecord, type StoredRecord } from '../../records/store/reader.js';
 import { loadSubscribers } from '../../services/subscribers/table.js';
 import { Progress } from '../progress.js';
 import { periodOf, print, StoredRecords, withPeriod, type PeriodOptions } from '../stored.js';
+import { warn } from '../warn.js';
 
 type Pages = Iterable<StoredRecord[]>;
 
@@ -23,10 +24,6 @@ interface Options extends PeriodOptions {
   readonly format: FormatName;
   readonly tariffs?: string;
   readonly resend?: Target['kind'];
-}
-
-function warn(text: string): void {
-  process.stderr.write(`revgate: warning: ${text}\n`);
 }
 
 async function repriced(pages: Pages, file: string, config: Config): Promise<Pages> {

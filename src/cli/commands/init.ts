@@ -9,6 +9,7 @@ import { YAML_SCHEMA } from '../../daemon/config/file.js';
 import { SettingError } from '../../daemon/config/section.js';
 import { configurationOf, KINDS, type Choices } from '../init/configuration.js';
 import { SUBSCRIBERS, TARIFFS } from '../init/tables.js';
+import { warn } from '../warn.js';
 
 type Flags = Omit<Choices, 'transport'> & Partial<Pick<Choices, 'transport'>>;
 type Kind = Choices['kind'];
@@ -96,7 +97,7 @@ function init(folder: string, flags: Flags, command: Command): void {
     `Start it with: revgate run --config ${shellWord(file)}`,
   ];
   process.stdout.write(`${lines.join('\n')}\n`);
-  for (const warning of warningsOf(config)) process.stderr.write(`warning: ${warning}\n`);
+  warningsOf(config).forEach(warn);
 }
 
 function peers(text: string, earlier: readonly string[]): string[] {

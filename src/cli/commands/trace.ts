@@ -15,9 +15,9 @@ import {
   observe,
   Output,
   variantOption,
-  warn,
   type CaptureOptions,
 } from '../captures.js';
+import { warn } from '../warn.js';
 
 interface Options extends TraceOptions, CaptureOptions {
   readonly write?: string;

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Static } from 'typebox';
+import { committed } from '../../billing/charging/journal.js';
 import type { Call } from '../../exchange/call.js';
 import type { Exchange } from '../../exchange/exchange.js';
 import { ACCESS } from '../../exchange/settings.js';
@@ -64,7 +65,7 @@ export class Placer {
     const placed = placedAs(call);
     const letOut = this.events.hold();
     const patience = setTimeout(letOut, EVENT_PATIENCE_MS);
-    await new Promise<void>((resolve) => this.exchange.journal.afterCommit(resolve));
+    await committed(this.exchange.journal);
     clearTimeout(patience);
     letOut();
     return placed;

@@ -1,4 +1,4 @@
-import type { Journal } from '../../billing/charging/journal.js';
+import { committed, type Journal } from '../../billing/charging/journal.js';
 import type { Timer } from '../../base/clock/clock.js';
 import { parseAmount } from '../../billing/tariff/amount.js';
 import { issuerOf } from './agreement.js';
@@ -61,8 +61,7 @@ export class DispositionQueue {
     const disposition = reported.sealed === null ? reported : this.distinct(reported);
     this.journal.keep(DISPOSITION_SPACE, callId, disposition);
     const entry = this.enter(callId, disposition);
-    const committed = new Promise<void>((resolve) => this.journal.afterCommit(resolve));
-    entry.attempt = committed.then(() => this.attempt(entry));
+    entry.attempt = committed(this.journal).then(() => this.attempt(entry));
   }
 
   /** Sends a card's dispositions now, and gives the reasons why any are still unconfirmed. */
