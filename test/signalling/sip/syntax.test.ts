@@ -81,6 +81,18 @@ test.each([`${HEAD}l: 99999\r\n\r\n`, `${HEAD}l: x\r\n\r\n`, 'x'.repeat(40_000)]
   },
 );
 
+test.each([1, 7, 10_000])(
+  'a length behind too many headers is not guessed (pieces of %i)',
+  (size) => {
+    const body = `${HEAD}\r\n`;
+    const stream = `${HEAD}${'X: y\r\n'.repeat(200)}l: ${body.length}\r\n\r\n${body}`;
+    const seen = [];
+    const framer = new StreamFramer({ message: () => seen.push(1), lost: () => seen.push('lost') });
+    for (let at = 0; at < stream.length; at += size) framer.push(stream.slice(at, at + size));
+    expect(seen).toEqual(['lost']);
+  },
+);
+
 test('RFC 3264 8.4: hold is a direction, or an address of zeros', () => {
   const held = [sdp(1, 'a=sendonly'), sdp(1, 'a=inactive'), sdp(1, 'c=IN IP4 0.0.0.0')];
   const others = [sdp(), sdp(1, 'a=recvonly')];

@@ -53,7 +53,7 @@ const CR = 0x0d;
 /** The lines of headers up to an empty one. */
 interface Head {
   readonly fields: Field[];
-  /** Where the body begins. */
+  /** Where the body begins; infinite if there are too many lines to find it. */
   readonly end: number;
   /** The first thing wrong. What could be read is still given, so that a request can be told. */
   readonly fault: SipError | undefined;
@@ -90,7 +90,7 @@ export function parseHead(text: string, from: number): Head {
       line += ` ${lineAt(text, start, end).trimStart()}`;
     }
     if (++count > MAX_HEADERS) {
-      return { fields, end: text.length, fault: new SipError('Too many headers') };
+      return { fields, end: Infinity, fault: new SipError('Too many headers') };
     }
     const field = fieldOf(line);
     if (field) fields.push(field);
