@@ -105,6 +105,15 @@ test('an ANM that is stored before its IAM', async () => {
   expect(billed(records)).toEqual([[60_000, [], []]]);
 });
 
+test('a case D result that is stamped before the ACM and the invoke', async () => {
+  const [iam, acm, ...rest] = plainCall(0, 60_000);
+  const messages = [iam, sent(29, 1, ISUP.grantB), acm, sent(30, 2, ISUP.askD), ...rest];
+  const { records } = await recordsOf(fileOf(SCTP, carry(SCTP, messages)), '1 51 6 51 9 12 16');
+  expect(records).toMatchObject([
+    { flags: [], rev: [{ case: 'D' }], charges: [{ payer: 'called', fromMs: 0, toMs: 60_000 }] },
+  ]);
+});
+
 test.each([-1990, -500, -100, 100, 1990])('a clock that is %d ms off', async (skewMs) => {
   const packets = carry(SCTP, plainCall(5000, 60_000))
     .map((it) => (it.opc === 2 ? { ...it, ms: it.ms + skewMs } : it))

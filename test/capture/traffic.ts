@@ -35,6 +35,7 @@ export const ISUP = {
   anm: '09 00',
   con: '07 1614 00',
   askB: facility('a11402010306070011856003010330068001ff8201ff'),
+  askD: facility('a11102010306070011856003010330038001ff'),
   grantB: facility('a203020103'),
   rel: (cause = 16) => `0c 02 00 02 80 ${octet(0x80 + cause)}`,
   rlc: '10 00',
