@@ -4,6 +4,7 @@ import type { Association } from '../transport/transport.js';
 import { encodeData, encodeMessage } from './codec.js';
 import type { LinkContext, Report, Source } from './context.js';
 import { Contexts } from './contexts.js';
+import { Departures } from './departures.js';
 import { DIAGNOSTIC_LENGTH, ErrorCode, type ErrorName } from './errors.js';
 import type { Message, MessageType } from './messages.js';
 import type { LinkSettings } from './settings.js';
@@ -22,6 +23,8 @@ export class Channel implements Source {
   routingContext: number | null;
   readonly contexts: Contexts;
   readonly speaksFor = new Set<number>();
+  /** Of its DATA. */
+  readonly departures = new Departures();
 
   constructor(
     readonly link: LinkContext,
@@ -102,6 +105,7 @@ export class Channel implements Source {
             correlationId,
           });
     if (!this.write(stream, octets)) return false;
+    this.departures.note(this.association.taken, this.link.clock.now());
     this.link.counters.sent.DATA++;
     return true;
   }

@@ -118,7 +118,10 @@ export class Link {
     if (!orderly) counters.associationsLost++;
     peer.channel.log[orderly ? 'info' : 'warn']({ reason, givenUp }, 'association down');
     if (givenUp > 0 || silentMs > 0) {
-      const loss = { since: clock.now() - silentMs, unacknowledged: givenUp > 0 };
+      // A reset comes with no silence before it, though it may take older messages along.
+      const delivering = peer.channel.departures.before(association.taken - givenUp);
+      const since = Math.min(clock.now() - silentMs, delivering);
+      const loss = { since, unacknowledged: givenUp > 0 };
       for (const watcher of this.breakWatchers) watcher(peer, loss);
     }
     this.server.peers.delete(association);

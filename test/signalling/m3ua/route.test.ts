@@ -85,6 +85,22 @@ describe('losses', () => {
     b.abort('closed');
     expect(told).toEqual(['available', { since: 2000, unacknowledged: true }, 'unavailable']);
   });
+
+  test.each([
+    [1, 5999],
+    [2, 5199],
+    [3, 999],
+  ])('a reset that takes the last %i messages is a break from %i ms', (givenUp, since) => {
+    const { open, route, clock, told } = watched(ASP);
+    const wire = open().activate();
+    for (const gapMs of [1000, 4200, 800]) {
+      clock.advance(gapMs);
+      route.send(outbound());
+    }
+    clock.advance(150);
+    wire.abort('reset', givenUp);
+    expect(told).toEqual(['available', { since, unacknowledged: true }, 'unavailable']);
+  });
 });
 
 describe('two links', () => {
