@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { closeSync, constants, existsSync, openSync, readSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { until } from '../signalling/transport/support.js';
+import { freePort, until } from '../signalling/transport/support.js';
 import { MAIN, scratchFolder } from '../support/cli.js';
-import { startPair, type TestDaemon } from '../support/daemon.js';
+import { startPair, TestDaemon } from '../support/daemon.js';
 
 /** A pair whose first node is started again with its output on `fd`, and then carries a call. */
 async function carryingCalls(fd: number) {
@@ -55,3 +55,17 @@ test('calls go on when nobody reads the log, whose lines come once somebody does
   }).toThrow(/EAGAIN/);
   await expectOrderlyStop(daemon);
 });
+
+test('a warning that a library prints does not wait for the reader either', async () => {
+  // The client warns of this `sslmode` on standard error, before it connects.
+  const url = `postgres://127.0.0.1:${await freePort()}/none?sslmode=require`;
+  const daemon = await TestDaemon.start({ node: { pointCode: 1 }, export: { postgres: { url } } });
+  await until(() => daemon.output.includes('SECURITY WARNING'));
+  await daemon.stop();
+  const { writer } = fullPipe();
+  const args = [MAIN, 'run', '--config', daemon.configFile];
+  daemon.child = spawn(process.execPath, args, { stdio: ['ignore', 'ignore', writer] });
+  closeSync(writer);
+  await until(() => daemon.metric('revgate_export_failures_total').catch(() => 0));
+  await expectOrderlyStop(daemon);
+}, 30_000);

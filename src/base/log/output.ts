@@ -106,6 +106,11 @@ export function standardError(): LogOutput {
   if (shared) return shared;
   const fd = unblockedStandardError();
   const output = new LogOutput((octets) => writeSync(fd, octets));
+  // Warnings of Node's and of libraries, from any thread, must not wait for the reader either.
+  process.stderr._write = (text: string | Buffer, _encoding, done) => {
+    output.write(text.toString());
+    done();
+  };
   process.on('exit', () => output.finish());
   return (shared = output);
 }
