@@ -1,7 +1,10 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { networkInterfaces } from 'node:os';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { setImmediate } from 'node:timers/promises';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { systemError } from '../../../src/base/errors.js';
+import { DatagramSocket } from '../../../src/signalling/transport/userspace/datagram.js';
 import { openPortableCarrier } from '../../../src/signalling/transport/userspace/udp.js';
 import { hex } from '../../support/outside.js';
 import { freePort, numbered, started, until } from './support.js';
@@ -73,6 +76,21 @@ describe.runIf(process.platform === 'linux').each(['0.0.0.0', ...(HAS_IPV6 ? ['[
     });
   },
 );
+
+test.runIf(process.platform === 'linux').each([
+  ['ECONNREFUSED', []],
+  ['ENETUNREACH', ['ENETUNREACH']],
+])('a send that keeps failing with %s is held against its peer as %j', async (code, codes) => {
+  const send = () => {
+    throw systemError('sendmsg', code);
+  };
+  const socket = new DatagramSocket({ setOption() {}, watch() {}, send } as never, 4);
+  const bounced = vi.fn();
+  socket.listen({ receive() {}, bounced });
+  socket.send({ host: '127.0.0.1', port: 9899 }, hex('0102'));
+  await setImmediate();
+  expect(bounced.mock.calls.map((call) => call[2])).toEqual(codes);
+});
 
 test('the portable carrier carries datagrams both ways', async () => {
   const carrier = await openPortableCarrier({ host: '127.0.0.1', port: 0 });

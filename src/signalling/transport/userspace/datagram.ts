@@ -71,7 +71,10 @@ export class DatagramSocket {
         return;
       } catch (error) {
         // The first failure may be only the echo of an ICMP error, and about another peer.
-        if (isLastTry) setImmediate(() => this.user?.bounced(to, datagram, codeOf(error)));
+        // A refusal is never anything else: the error queue says whose it is (RFC 6951 5.5).
+        const code = codeOf(error);
+        if (!isLastTry || code === 'ECONNREFUSED') continue;
+        setImmediate(() => this.user?.bounced(to, datagram, code));
       }
     }
   }
