@@ -7,6 +7,7 @@ import { openDatabase } from '../sqlite/database.js';
 import { refuseUnsoundStore } from './check.js';
 import { GroupJournal, type CommitObserver } from './journal.js';
 import { lockFolder } from './lock.js';
+import { watchPresence } from './presence.js';
 import { RecordReader } from './reader.js';
 import { rewindsOf, settleIn, type Rewind } from './rewind.js';
 import { watchRoom } from './room.js';
@@ -85,6 +86,7 @@ export class Store {
     this.clock = new SystemClock(this.lastPulse);
     this.records = new RecordReader(this.db);
     this.writer = new ThreadWriter(this.file);
+    const [isPresent, hasRoom] = [watchPresence(this.file, log), watchRoom(this.db, minFree, log)];
     this.journal = new GroupJournal({
       // All that a commit lets go leaves at one moment.
       writer: {
@@ -94,7 +96,7 @@ export class Store {
       lastBatch: state.batch,
       clock: this.clock,
       pulse: () => this.heldPulse ?? this.clock.pulse(),
-      hasRoom: watchRoom(this.db, minFree, log),
+      hasRoom: () => isPresent() && hasRoom(),
       observer,
       log,
     });

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
@@ -116,6 +116,20 @@ test('under minFree the store is unhealthy, and still records the calls that end
   const storage = open(scratchFolder(), { store: { minFree: '9000000GB' } });
   await storage.add(['a']);
   expect([storage.journal.healthy, storage.ids()]).toEqual([false, ['a']]);
+});
+
+test('a store whose file is taken from under it is unhealthy until that is put back', async () => {
+  const folder = scratchFolder();
+  const [file, aside] = [join(folder, 'revgate.db'), join(folder, 'aside')];
+  const { journal, lines } = open(folder);
+  const becomes = (healthy: boolean) =>
+    eventually(() => expect(journal.healthy).toBe(healthy), 10_000);
+  renameSync(file, aside);
+  writeFileSync(file, 'a backup');
+  await becomes(false);
+  expect(lines).toMatchObject([{ level: 'error', file }]);
+  renameSync(aside, file);
+  await becomes(true);
 });
 
 describe('schema versions', () => {
