@@ -2,7 +2,15 @@
  * A copy put in a store's place looks like the store after a crash. What tells them apart is the
  * mark: a note of how far the store has come, kept beside it and not in it.
  */
-import { constants, openSync, readFileSync, renameSync, writeFileSync, writeSync } from 'node:fs';
+import {
+  constants,
+  openSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Connection } from '../sqlite/connection.js';
 import { CURSOR_SPACE } from './schema.js';
@@ -18,6 +26,9 @@ export interface Mark {
   /** The exporters', by kind. */
   readonly cursors: Readonly<Record<string, { readonly era?: number }>>;
 }
+
+/** For file systems that do not set a file's two times at one stroke. */
+const TIMES_APART_MS = 100;
 
 const MARK = `
   SELECT json_object(
@@ -47,6 +58,12 @@ export function readMark(dataDir: string): Mark | undefined {
   }
 }
 
+/** A write sets both times. A copy that keeps the time of writing cannot keep the time of change. */
+export function isMarkCopied(dataDir: string): boolean {
+  const stats = statSync(markFile(dataDir), { throwIfNoEntry: false });
+  return stats !== undefined && stats.ctimeMs - stats.mtimeMs > TIMES_APART_MS;
+}
+
 /**
  * Gives a function to call after each commit. The mark is written over in place, so that it needs
  * no room, and is not synced: one that lags behind its store says nothing false.
@@ -67,8 +84,11 @@ export function prepareMark(db: Connection): () => void {
 export function writeMark(db: Connection): void {
   const file = markFile(dirname(db.file));
   try {
-    writeFileSync(`${file}.new`, `${JSON.stringify(markOf(db))}\n`, { flush: true });
+    const line = `${JSON.stringify(markOf(db))}\n`;
+    writeFileSync(`${file}.new`, line, { flush: true });
     renameSync(`${file}.new`, file);
+    // The renaming has moved its time of change, as a copy would.
+    writeFileSync(file, line, { flag: 'r+' });
   } catch {
     // A full disk must not keep the calls that are up from coming back.
   }

@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import type { Connection } from '../sqlite/connection.js';
 import { lockIdentity } from './lock.js';
-import { markOf, readMark, writeMark, type Mark } from './mark.js';
+import { isMarkCopied, markOf, readMark, writeMark, type Mark } from './mark.js';
 import { CURSOR_SPACE } from './schema.js';
 
 /** SQLite's `application_id` in a backup: "RGBK". */
@@ -84,7 +84,7 @@ export function settleIn(db: Connection, isFreshCopy: boolean): Rewind | undefin
   const signs = {
     own: markOf(db),
     mark: readMark(dataDir),
-    atHome: home === null ? undefined : home === here,
+    atHome: home === null ? undefined : home === here && !isMarkCopied(dataDir),
     isBackup: db.prepare('PRAGMA application_id').value() === BACKUP_ID,
     isFreshCopy,
   };

@@ -55,6 +55,11 @@ const WAYS = {
     (daemon, copy) => copyFolder(dataOf(daemon), copy),
     (daemon, copy) => (wipe(daemon), copyFolder(copy, dataOf(daemon))),
   ],
+  // As `rsync -a` does, which passes over the lock file since that never changes.
+  'a copy of the files that differ': [
+    (daemon, copy) => copyFolder(dataOf(daemon), copy),
+    (daemon, copy) => (fs.rmSync(join(copy, 'revgate.lock')), copyFolder(copy, dataOf(daemon))),
+  ],
 };
 
 test.each(Object.keys(WAYS))(
