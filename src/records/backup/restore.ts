@@ -10,6 +10,7 @@ import { checkWholeStore, restoringFile } from '../store/check.js';
 import { lockFile, lockFolder } from '../store/lock.js';
 import { MIGRATIONS, RECORDS_SINCE, STORE_NAME } from '../store/schema.js';
 import { stampCopy, type Contents } from './contents.js';
+import { REPLACED_PREFIX, skipDelivered } from './delivered.js';
 import { readManifest, sha256Of, type Manifest } from './manifest.js';
 
 export interface RestoreOptions {
@@ -78,7 +79,7 @@ async function setAside(dataDir: string, names: readonly string[]): Promise<stri
     .flatMap((name) => [name, `${name}-wal`, `${name}-shm`, `${name}-journal`])
     .filter((name) => existsSync(join(dataDir, name)));
   if (present.length === 0) return undefined;
-  const folder = join(dataDir, `replaced-${new Date().toISOString().replace(/[-:]/g, '')}`);
+  const folder = join(dataDir, REPLACED_PREFIX + new Date().toISOString().replace(/[-:]/g, ''));
   await fs.mkdir(folder, { mode: 0o700 });
   for (const name of present) await fs.rename(join(dataDir, name), join(folder, name));
   await giveToOwner(dataDir, folder);
@@ -118,6 +119,7 @@ export async function restore(path: string, options: RestoreOptions): Promise<Re
     for (const part of parts) await gather(part, folder);
     readDatabase(join(folder, STORE_NAME), MIGRATIONS, RECORDS_SINCE).close();
     options.approve(folder);
+    skipDelivered(folder, dataDir);
     const contents = stampCopy(join(folder, STORE_NAME));
     const names = parts.map(({ name }) => name);
     await giveToOwner(dataDir, lockFile(dataDir));

@@ -15,6 +15,13 @@ import { dirname, join } from 'node:path';
 import type { Connection } from '../sqlite/connection.js';
 import { CURSOR_SPACE } from './schema.js';
 
+/** What a rewind reads of an exporter's cursor. */
+interface Place {
+  readonly seq: number;
+  readonly era?: number;
+  readonly destination?: string;
+}
+
 export interface Mark {
   readonly store: string;
   /** The `resumed` of the last rewind, or 0. */
@@ -24,7 +31,7 @@ export interface Mark {
   readonly callBatch: number;
   readonly seq: number;
   /** The exporters', by kind. */
-  readonly cursors: Readonly<Record<string, { readonly era?: number }>>;
+  readonly cursors: Readonly<Record<string, Place>>;
 }
 
 /** For file systems that do not set a file's two times at one stroke. */

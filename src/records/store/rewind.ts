@@ -64,7 +64,10 @@ function rewind(db: Connection, { own, mark }: Signs, calls: SavedCalls): Rewind
     const eras = erasOf(rewindsOf(db));
     const keep = db.prepare('REPLACE INTO kept VALUES (?, ?, ?)');
     for (const [kind, cursor] of Object.entries(mark.cursors)) {
-      if (eras.includes(cursor.era ?? 0)) keep.run(CURSOR_SPACE, kind, JSON.stringify(cursor));
+      // Only a table or a stream can have lost records, and so have sent its cursor back.
+      const isBehind = !cursor.destination && cursor.seq < (own.cursors[kind]?.seq ?? 0);
+      if (isBehind || !eras.includes(cursor.era ?? 0)) continue;
+      keep.run(CURSOR_SPACE, kind, JSON.stringify(cursor));
     }
   }
   // No node stores a record a microsecond, so this is past all that any copy has given out.

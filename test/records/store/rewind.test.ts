@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { restore } from '../../../src/records/backup/restore.js';
 import { Connection } from '../../../src/records/sqlite/connection.js';
 import { jsonLines, revgate, scratchFolder } from '../../support/cli.js';
 import type { TestDaemon } from '../../support/daemon.js';
@@ -103,6 +104,52 @@ test('a file that a mediator has taken does not give its name to another', async
   await daemon.restart();
   await daemon.stop();
   expect(fs.readdirSync(directory)).toEqual([expect.not.stringContaining(taken)]);
+});
+
+test.each([
+  ['the same backup', 'first'],
+  ['a later backup', 'second'],
+])('a second restore, of %s, repeats nothing that a mediator has taken', async (_name, again) => {
+  const [directory, copies] = [scratchFolder(), scratchFolder()];
+  const { daemon, peer } = await startWithPeer({ export: { files: { directory, every: '1d' } } });
+  const taken: string[] = [];
+  async function stopAndTake() {
+    await daemon.stop();
+    for (const file of fs.readdirSync(directory).map((name) => join(directory, name))) {
+      taken.push(...jsonLines(fs.readFileSync(file, 'utf8')).map(({ calling }) => calling));
+      fs.rmSync(file);
+    }
+  }
+  for (const backup of ['first', 'second']) {
+    await makeCalls(peer, 2);
+    command(daemon, 'backup', join(copies, backup));
+  }
+  for (const backup of ['first', again]) {
+    await stopAndTake();
+    command(daemon, 'restore', join(copies, backup));
+    await daemon.restart();
+    await makeCalls(peer, 1);
+  }
+  await stopAndTake();
+  expect(taken.sort()).toEqual(peer.calls.map(({ calling }) => calling).sort());
+});
+
+test('on a new disk, a later backup keeps its own cursor after an earlier one was tried', async () => {
+  const [folder, directory, early, late] = Array.from({ length: 4 }, scratchFolder);
+  const keys = { export: { files: { directory } } };
+  for (const [id, copy] of Object.entries({ a: early, b: late })) {
+    const storage = open(folder, keys);
+    await storage.add([id]);
+    await storage.close();
+    copyFolder(folder, copy);
+  }
+  for (const name of fs.readdirSync(directory)) fs.rmSync(join(directory, name));
+  const fresh = scratchFolder();
+  for (const copy of [early, late]) {
+    await restore(copy, { dataDir: fresh, others: [], approve() {} });
+    await open(fresh, keys).close();
+  }
+  expect(fs.readdirSync(directory)).toEqual([]);
 });
 
 test('a call of the backup is not billed for the next call on its circuit', async () => {
