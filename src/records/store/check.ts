@@ -18,9 +18,24 @@ function isNew(db: Connection): boolean {
   return db.prepare('PRAGMA user_version').value() === 0;
 }
 
+/** What a start reads whole. Sound pages do not mean sound text within them. */
+function checkLiveRows(db: Connection): void {
+  for (const [table, column] of [
+    ['state', 'pulse'],
+    ['kept', 'value'],
+    ['calls', 'snapshot'],
+  ]) {
+    const spoilt = db.prepare(
+      `SELECT 1 FROM ${table} WHERE NOT json_valid(coalesce(${column}, 0))`,
+    );
+    if (spoilt.get()) throw new Damage(`a row of its table ${table} is not JSON`);
+  }
+}
+
 export function checkWholeStore(db: Connection): void {
   checkPages(db);
   if (isNew(db)) return;
+  checkLiveRows(db);
   const seq = db.prepare('SELECT seq FROM records WHERE NOT json_valid(record)').value<number>();
   if (seq !== undefined) throw new Damage(`record ${seq} is not JSON`);
 }
@@ -28,6 +43,7 @@ export function checkWholeStore(db: Connection): void {
 /** Closest together among the newest records, which is where another file's log leaves holes. */
 function checkSamples(db: Connection): void {
   for (const table of ['state', 'kept', 'calls']) checkPages(db, table);
+  checkLiveRows(db);
   const lookUp = db.prepare('SELECT json_valid(record) FROM records WHERE seq >= ? LIMIT 1');
   const first = db.prepare('SELECT min(seq) FROM records').value<number | null>() ?? 0;
   const last = db.prepare('SELECT max(seq) FROM records').value<number | null>() ?? 0;

@@ -242,6 +242,20 @@ describe('a damaged store is refused at start, with what to do', () => {
     expect(start(file)).toThrow(/revgate.db is damaged: .* "revgate restore"/);
   });
 
+  test.each([
+    ['a saved call', "INSERT INTO calls VALUES ('a', '[1,{{{')"],
+    ['a cursor', "INSERT INTO kept VALUES ('export', 'files', '{{{')"],
+    ['the time of its last commit', "UPDATE state SET pulse = '{{{'"],
+  ])('with %s spoilt', async (_what, spoil) => {
+    const file = await stored(1);
+    const db = new Connection(file);
+    db.exec(spoil);
+    db.close();
+    expect(start(file)).toThrow(/revgate.db is damaged: .* "revgate restore"/);
+    fs.truncateSync(file, 200 << 20);
+    expect(start(file)).toThrow('revgate.db is damaged');
+  });
+
   test('too large to read through, and without some of its newest pages', async () => {
     const file = await stored(1000);
     const { size } = fs.statSync(file);
