@@ -1,11 +1,13 @@
 /** A node's data as a whole: its store, its cards, and their key if that is kept with them. */
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { InputError } from '../base/errors.js';
+import { InputError, messageOf } from '../base/errors.js';
 import { counted } from '../base/words.js';
 import { backUp } from '../records/backup/backup.js';
 import type { Contents } from '../records/backup/contents.js';
 import { restore } from '../records/backup/restore.js';
+import { refuseForeignLog } from '../records/sqlite/damage.js';
+import { refuseHalfRestored } from '../records/store/check.js';
 import { existingStore } from '../records/store/schema.js';
 import { cardsFile, fitsKey } from '../services/itcc/database/database.js';
 import { defaultKeyFile, loadCardKey } from '../services/itcc/database/key-file.js';
@@ -19,12 +21,20 @@ function summaryOf({ records, calls }: Contents, hasCards: boolean): string {
 /** Gives what to tell the operator. */
 export async function backUpNode(config: Config, folder: string): Promise<string[]> {
   const { dataDir, itcc, node } = config;
+  refuseHalfRestored(dataDir);
   const store = existingStore(dataDir);
   const databases = [cardsFile(dataDir)].filter(existsSync);
+  for (const file of [store, ...databases]) refuseForeignLog(file);
   // A key is moved out of the data folder so that no copy of the data has it.
   const apart = itcc.keyFile !== null && itcc.keyFile !== defaultKeyFile(dataDir);
   const files = apart ? [] : [defaultKeyFile(dataDir)].filter(existsSync);
   const contents = await backUp({ node: node.name, store, databases, files }, folder);
+  try {
+    if (!apart) checkKey(config, folder);
+  } catch (error) {
+    const told = `${folder} has the records, but a restore will refuse its cards`;
+    throw new Error(`${told}: ${messageOf(error)}`, { cause: error });
+  }
   const keyKept = files.length > 0 ? 'is in the backup: keep it as secret as the data folder' : '';
   return [
     `${folder} has ${summaryOf(contents, databases.length > 0)}.`,

@@ -22,6 +22,8 @@ function copyDatabase(file: string, copy: string, check: (db: Connection) => voi
   const db = new Connection(file, { readOnly: true });
   try {
     db.prepare('VACUUM INTO ?').run(copy);
+  } catch (error) {
+    throw new Error(`cannot copy ${file}: ${messageOf(error)}`, { cause: error });
   } finally {
     db.close();
   }

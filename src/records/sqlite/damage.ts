@@ -57,14 +57,18 @@ export function damaged(file: string, damage: string): InputError {
   );
 }
 
-/** For a file that is about to be written. One that cannot be read at all is left to its writer. */
-export function refuseIfDamaged(file: string, check: (db: Connection) => void): void {
+export function refuseForeignLog(file: string): void {
   if (isFreshCopy(file) && sizeOf(`${file}-wal`) > 0) {
     throw new InputError(
       `${file} is a copy, and the -wal file beside it is another's, which would damage it: ` +
         'move the -wal and -shm files away, or use "revgate restore"',
     );
   }
+}
+
+/** For a file that is about to be written. One that cannot be read at all is left to its writer. */
+export function refuseIfDamaged(file: string, check: (db: Connection) => void): void {
+  refuseForeignLog(file);
   let damage: string | undefined;
   try {
     damage = damageOf(file, check);

@@ -53,12 +53,15 @@ function checkSamples(db: Connection): void {
   }
 }
 
+export function refuseHalfRestored(dataDir: string): void {
+  if (!existsSync(restoringFile(dataDir))) return;
+  throw new InputError(`a restore of ${dataDir} was cut short: run "revgate restore" again`);
+}
+
 /** Throws, with what to do, if the daemon must not write to the folder's store. */
 export function refuseUnsoundStore(dataDir: string): void {
   const file = storeFile(dataDir);
-  if (existsSync(restoringFile(dataDir))) {
-    throw new InputError(`a restore of ${dataDir} was cut short: run "revgate restore" again`);
-  }
+  refuseHalfRestored(dataDir);
   if (!existsSync(file)) return;
   if (sizeOf(file) === 0 && existsSync(markFile(dataDir))) throw damaged(file, 'it is empty');
   refuseIfDamaged(file, isSmall(file) ? checkWholeStore : checkSamples);

@@ -62,6 +62,18 @@ test('a key that is kept apart stays out, and a restore asks for that very key',
   expect(other.run('restore', backup).status).toBe(0);
 });
 
+test('a backup that could not be restored says so, and names the file', async () => {
+  const { run, dataDir } = await backedUp();
+  const failed = (text: RegExp) => ({ status: 1, stderr: expect.stringMatching(text) });
+  const key = join(dataDir, 'cards.key');
+  fs.writeFileSync(key, 'x'.repeat(32));
+  expect(run('backup', scratchFolder())).toMatchObject(failed(/will refuse.*under another key/));
+  fs.rmSync(key);
+  expect(run('backup', scratchFolder())).toMatchObject(failed(/will refuse.*cards\.key/));
+  fs.truncateSync(join(dataDir, 'cards.db'), 10_000);
+  expect(run('backup', scratchFolder())).toMatchObject(failed(/cards\.db.*malformed/));
+});
+
 test('a copy that is not sound changes nothing, and a sound one sets the old files aside', async () => {
   const { backup, storage, run, dataDir } = await backedUp();
   await storage.add(['later']);
@@ -104,6 +116,7 @@ test('a daemon refuses a folder whose restore was cut short, and damaged cards',
   await storage.close();
   fs.writeFileSync(join(dataDir, 'revgate.restoring'), '');
   expect(run('run')).toMatchObject(refused('run "revgate restore" again'));
+  expect(run('backup', scratchFolder())).toMatchObject(refused('run "revgate restore" again'));
   run('restore', backup);
   fs.truncateSync(join(dataDir, 'cards.db'), 10_000);
   expect(run('run')).toMatchObject(refused('cards.db is damaged'));

@@ -276,6 +276,10 @@ describe('a damaged store is refused at start, with what to do', () => {
       status: 2,
       stderr: expect.stringContaining('move the -wal and -shm files away'),
     });
+    expect(command(daemon, 'backup', scratchFolder())).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('move the -wal and -shm files away'),
+    });
     expect(command(daemon, 'restore', storeOf(daemon)).stdout).toContain('Restored 5 records');
     await daemon.restart();
     expect(await daemon.records()).toHaveLength(5);
