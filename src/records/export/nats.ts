@@ -2,6 +2,7 @@ import {
   JetStreamApiCodes,
   JetStreamApiError,
   jetstreamManager,
+  RetentionPolicy,
   type JetStreamManager,
   type NextMsgRequest,
   type PubAck,
@@ -86,9 +87,18 @@ class Stream {
     options.headers.set(header, value);
     const ack = await this.manager
       .jetstream()
-      .publish(this.subject(nodeToken(node)), row.json, options);
+      .publish(this.subject(nodeToken(node)), row.json, options)
+      .catch((error: unknown) => this.explain(error));
     if (ack.seq > 0) return ack;
     throw new Error('the stream acknowledged a record that it has not stored');
+  }
+
+  /** The client takes any publication that nothing answers for a server without JetStream. */
+  private explain(cause: unknown): never {
+    if (!(cause instanceof Error) || cause.name !== 'JetStreamNotEnabled') throw cause;
+    const { stream, subject } = this.target;
+    const reason = `the stream ${stream} is not running, or its subjects lack ${subject}.>`;
+    throw new Error(reason, { cause });
   }
 
   private subject(node = '*'): string {
@@ -160,7 +170,7 @@ export class NatsSink implements Sink {
   }
 
   private async resume(info: StreamInfo): Promise<void> {
-    const cursor = this.locate(info, await this.connected().last());
+    const cursor = this.locate(info, await this.lastSign(info));
     if (formatCursor(cursor) !== formatCursor(this.feed.cursor)) await this.feed.advance(cursor);
     this.arrived.clear();
     for (let seq = cursor.streamSeq ?? 0; this.arrived.size < READ_BACK;) {
@@ -175,11 +185,25 @@ export class NatsSink implements Sink {
     }
   }
 
+  /** This store's last message, unless `--resend` alone has put any in a stream that is new. */
+  private async lastSign({ created, config, state }: StreamInfo): Promise<StoredMsg | null> {
+    const { destination = created, streamSeq = 0 } = this.feed.cursor;
+    const last = await this.connected().last();
+    if (destination === created || !last?.header.has(RESENT_HEADER)) return last;
+    const wouldBeKept = config.retention === RetentionPolicy.Limits && state.first_seq <= streamSeq;
+    if (!wouldBeKept) return last;
+    const own = await this.connected().after(streamSeq - 1);
+    return own?.seq === streamSeq && !own.header.has(RESENT_HEADER) ? last : null;
+  }
+
   /** Either end may have gone back: the store by a restore, the stream by a loss or by being new. */
-  private locate({ created, state }: StreamInfo, last: StoredMsg | null): Cursor {
+  private locate({ created, config, state }: StreamInfo, last: StoredMsg | null): Cursor {
     const { cursor, rewinds } = this.feed;
     const known = (cursor.destination ?? created) === created;
-    const intact = Math.max(state.last_seq, last?.seq ?? 0) >= (cursor.streamSeq ?? 0);
+    // Other daemons may have used the lost sequences again. Limits take a store's newest message last.
+    const byLimits = config.retention === RetentionPolicy.Limits;
+    const reached = Math.max(last && byLimits ? 0 : state.last_seq, last?.seq ?? 0);
+    const intact = reached >= (cursor.streamSeq ?? 0);
     const noted = cursorIn(last);
     if (noted?.destination === created && erasOf(rewinds).includes(noted.era)) {
       if (noted.seq > cursor.seq || !known || !intact) return noted;

@@ -63,7 +63,11 @@ export const VIEWS = `${LOCK}
 /** Asking first lets a role that may only insert use what someone else has made. */
 export const WHAT_IS_THERE = `
   SELECT to_regclass('revgate_records')::oid::text AS "table",
-    to_regclass('revgate_calls') IS NOT NULL AS "hasViews"`;
+    to_regclass('revgate_calls') IS NOT NULL AND to_regclass('revgate_charges') IS NOT NULL AS "hasViews",
+    EXISTS (
+      SELECT FROM pg_class WHERE oid = to_regclass('revgate_records') AND relkind = 'r'
+        AND NOT EXISTS (SELECT FROM pg_index WHERE indrelid = pg_class.oid AND indisunique)
+    ) AS "lacksKey"`;
 
 /** Two new servers give their first tables the same number, but differ in this. */
 export const SERVER = `SELECT system_identifier::text AS id FROM pg_control_system()`;

@@ -12,6 +12,9 @@ const QUERY_TIMEOUT_MS = 30_000;
 const NOT_ALLOWED = '42';
 const INSUFFICIENT_PRIVILEGE = '42501';
 
+const NO_KEY =
+  'revgate_records has no primary key, and would take a record twice: add PRIMARY KEY (id)';
+
 const INSERT = `
   INSERT INTO revgate_records (id, node, role, side, opc, dpc, cic, calling, called,
     seized_at, answered_at, released_at, duration_ms, cause, released_by, record)
@@ -39,6 +42,7 @@ interface Found {
   /** Its object identifier. */
   readonly table: string | null;
   readonly hasViews: boolean;
+  readonly lacksKey?: boolean;
 }
 
 class Database {
@@ -63,7 +67,10 @@ class Database {
 
   async look(): Promise<Found> {
     const { rows } = await this.client.query<Found>(WHAT_IS_THERE);
-    return rows[0] ?? { table: null, hasViews: false };
+    const [found = { table: null, hasViews: false }] = rows;
+    // As while a dump is being loaded, whose key comes last.
+    if (found.lacksKey) throw new Error(NO_KEY);
+    return found;
   }
 
   /** Empty at a server that will not tell. */

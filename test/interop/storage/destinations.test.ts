@@ -1,13 +1,22 @@
 /** A table or a stream that is dropped, locked, thinned out or behind TLS. */
+import { cpSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { TABLE } from '../../../src/records/export/postgres-schema.js';
+import { TABLE, VIEWS } from '../../../src/records/export/postgres-schema.js';
 import { configured, eventually, numbered, open } from '../../records/store/storage.js';
 import { certificate } from '../../support/certificate.js';
 import { scratchFolder } from '../../support/cli.js';
 import { startNats, startPostgres } from './servers.js';
 
 const sortedIds = (records) => records.map(({ id }) => id).sort();
+
+async function send(folder: string, keys: object, ids: string[]) {
+  const storage = open(folder, keys);
+  await storage.add(ids);
+  await storage.exported();
+  await storage.close();
+}
 
 const DESTINATIONS = {
   async postgres() {
@@ -75,6 +84,77 @@ test.each(Object.keys(DESTINATIONS))(
     expect(sortedIds(await destination.records())).toEqual(['last', 'later']);
   },
 );
+
+test('PostgreSQL: a table with no key gets nothing until it has one, as while a dump is loaded', async () => {
+  const { url, query, records } = await startPostgres();
+  const storage = open(scratchFolder(), { export: { postgres: { url } } });
+  await storage.add(['a', 'b']);
+  await storage.exported();
+  await query(`CREATE TABLE copy AS TABLE revgate_records;
+    DROP TABLE revgate_records CASCADE; ALTER TABLE copy RENAME TO revgate_records`);
+  await eventually(() => expect(storage.lines.at(-1).reason).toContain('no primary key'), 10_000);
+  await storage.add(['c']);
+  await query('ALTER TABLE revgate_records ADD PRIMARY KEY (id)');
+  await eventually(async () => expect(sortedIds(await records())).toEqual(['a', 'b', 'c']));
+});
+
+test('PostgreSQL: either view is made again if it is absent', async () => {
+  const { url, query } = await startPostgres();
+  const folder = scratchFolder();
+  for (const view of ['revgate_calls', 'revgate_charges']) {
+    await query(`${TABLE} ${VIEWS} DROP VIEW ${view}`);
+    const storage = open(folder, { export: { postgres: { url } } });
+    await storage.add([view]);
+    await storage.exported();
+    await storage.close();
+    expect(await query(`SELECT id FROM ${view}`)).toContainEqual({ id: view });
+  }
+});
+
+test('NATS: a shared stream that has gone back is filled in, though another daemon came first', async () => {
+  const nats = await startNats(1);
+  const keys = { export: { nats: { servers: nats.servers } } };
+  const [folder, neighbour, copy] = [scratchFolder(), scratchFolder(), scratchFolder()];
+  async function whileDown(action: () => void) {
+    await nats.nodes[0].kill();
+    action();
+    nats.nodes[0].start();
+    await nats.info();
+  }
+  const disk = join(nats.folder, '0');
+  await send(folder, keys, ['a']);
+  await whileDown(() => cpSync(disk, copy, { recursive: true }));
+  await send(folder, keys, ['b', 'c']);
+  await whileDown(
+    () => (rmSync(disk, { recursive: true }), cpSync(copy, disk, { recursive: true })),
+  );
+  await send(neighbour, keys, ['x', 'y', 'z']);
+  await send(folder, keys, ['d']);
+  expect(sortedIds(await nats.records())).toEqual('abcdxyz'.split(''));
+});
+
+test('NATS: a new stream is known for one, though it has a neighbour’s records and a resent period', async () => {
+  const nats = await startNats(1);
+  const keys = { export: { nats: { servers: nats.servers } } };
+  const { folder, run } = configured('export', `export: ${JSON.stringify(keys.export)}`);
+  const storage = open(folder, keys);
+  await storage.store([{ id: 'a' }, { id: 'b', releasedAt: '2026-01-06T00:00:00.000Z' }]);
+  await storage.exported();
+  await storage.close();
+  await nats.manage(({ streams }) => streams.delete('REVGATE'));
+  await send(scratchFolder(), keys, ['x', 'y']);
+  run('--resend', 'nats', '--from', '2026-01-06');
+  await send(folder, keys, ['c']);
+  expect(sortedIds(await nats.records())).toEqual('abcxy'.split(''));
+});
+
+test('NATS: a stream that was made with other subjects is named as the fault', async () => {
+  const { servers, manage } = await startNats(1);
+  await manage(({ streams }) => streams.add({ name: 'REVGATE', subjects: ['other.>'] }));
+  const { add, lines } = open(scratchFolder(), { export: { nats: { servers } } });
+  await add(['a']);
+  await eventually(() => expect(lines.at(-1).reason).toMatch(/REVGATE .* revgate\.records\.>/));
+});
 
 test('PostgreSQL: the server gives up on a locked table, so no backend is left waiting', async () => {
   const { url, query, records } = await startPostgres();

@@ -138,6 +138,7 @@ export async function startNats(size: number, tls?: { cert_file: string; key_fil
   for (const node of nodes) node.start();
   await eventually(() => manage(({ streams }) => streams.names().next()));
   return {
+    folder,
     nodes,
     servers: clients.map((address) => `nats://${LOGIN}@${address}`),
     manage,
