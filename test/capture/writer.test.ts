@@ -1,4 +1,14 @@
-import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  statSync,
+} from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { crc32c } from '../../src/base/crc32c.js';
@@ -89,6 +99,39 @@ test.skipIf(!existsSync('/dev/full'))('a full disk costs packets and one report'
   }
   await writer.close();
   expect(onError.mock.calls).toEqual([[expect.objectContaining({ code: 'ENOSPC' })]]);
+});
+
+describe('a named pipe', () => {
+  function flooded() {
+    const path = join(scratchFolder(), 'pipe');
+    execFileSync('mkfifo', [path]);
+    const opened = open({}, path);
+    for (let count = 0; count < 20; count++)
+      opened.writer.write(EPOCH, A, B, 1, Buffer.alloc(60_000));
+    return opened;
+  }
+
+  test('gives all to a reader that comes late', async () => {
+    const { path, writer } = flooded();
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    const reading = readFile(path);
+    await writer.close();
+    expect([(await reading).length, writer.dropped]).toEqual([24 + 20 * 60_064, 0]);
+  });
+
+  test('with no reader is given up at the close', async () => {
+    const { writer, onError } = flooded();
+    await writer.close();
+    expect(onError.mock.calls).toEqual([[expect.objectContaining({ code: 'ENXIO' })]]);
+  });
+
+  test('whose reader has stopped is given up at the close', async () => {
+    const { path, writer, onError } = flooded();
+    const reader = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    await writer.close();
+    closeSync(reader);
+    expect(onError.mock.calls).toEqual([[expect.objectContaining({ code: 'EAGAIN' })]]);
+  });
 });
 
 test('writing resumes when the fault is gone', async () => {

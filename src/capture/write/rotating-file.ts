@@ -1,8 +1,13 @@
-import { lstat, open, rename, type FileHandle } from 'node:fs/promises';
+import { constants, lstat, open, rename, stat, type FileHandle } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf } from '../../base/errors.js';
 import { FILE_HEADER } from './framer.js';
 
 /** A trace holds subscribers' numbers. */
 const OWNER_ONLY = 0o600;
+/** A call that a named pipe blocks could not be given up, and would keep the process from ending. */
+const APPEND = constants.O_WRONLY | constants.O_CREAT | constants.O_APPEND | constants.O_NONBLOCK;
+const PIPE_RETRY_MS = 10;
 
 async function holdsPackets(path: string): Promise<boolean> {
   const stats = await lstat(path).catch(() => null);
@@ -13,6 +18,7 @@ async function holdsPackets(path: string): Promise<boolean> {
 export class RotatingFile {
   private handle: FileHandle | null = null;
   private size = 0;
+  private patientUntil = Infinity;
 
   constructor(
     private readonly path: string,
@@ -33,6 +39,11 @@ export class RotatingFile {
     records.splice(0, count);
   }
 
+  /** From then on, a pipe that nobody reads is a failure, and is not waited for. */
+  losePatienceIn(ms: number): void {
+    this.patientUntil = performance.now() + ms;
+  }
+
   async close(): Promise<void> {
     const { handle } = this;
     this.handle = null;
@@ -46,7 +57,7 @@ export class RotatingFile {
         if (await holdsPackets(newer)) await rename(newer, `${this.path}.${age}`);
       }
     }
-    const handle = await open(this.path, 'a', OWNER_ONLY);
+    const handle = await this.whenRead(() => open(this.path, APPEND, OWNER_ONLY));
     this.size = 0;
     await this.dropUnfinished(handle);
     return handle;
@@ -54,12 +65,31 @@ export class RotatingFile {
 
   private async write(handle: FileHandle, octets: Buffer): Promise<void> {
     try {
-      await handle.appendFile(octets);
+      for (let at = 0; at < octets.length;) {
+        at += (await this.whenRead(() => handle.write(octets, at))).bytesWritten;
+      }
       this.size += octets.length;
     } catch (error) {
       // Half a record would make all that follows it unreadable.
       await this.dropUnfinished(handle);
+      // A pipe's next reader needs a header of its own.
+      if (codeOf(error) === 'EPIPE') await this.close();
       throw error;
+    }
+  }
+
+  /** Waits while a pipe has no reader (ENXIO) or is full (EAGAIN). */
+  private async whenRead<T>(attempt: () => Promise<T>): Promise<T> {
+    for (;;) {
+      try {
+        return await attempt();
+      } catch (error) {
+        const waits =
+          codeOf(error) === 'EAGAIN' ||
+          (codeOf(error) === 'ENXIO' && (await stat(this.path)).isFIFO());
+        if (!waits || performance.now() > this.patientUntil) throw error;
+      }
+      await sleep(PIPE_RETRY_MS);
     }
   }
 

@@ -5,6 +5,7 @@ import { RotatingFile } from './rotating-file.js';
 export type { Endpoint };
 
 const MAX_QUEUED_BYTES = 8 << 20;
+const CLOSING_PATIENCE_MS = 2000;
 
 export interface PcapOptions {
   readonly path: string;
@@ -45,6 +46,7 @@ export class PcapWriter {
   /** Writes what is queued. Never rejects. */
   async close(): Promise<void> {
     this.closed = true;
+    this.file.losePatienceIn(CLOSING_PATIENCE_MS);
     await this.draining;
     await this.file.close().catch(this.options.onError);
   }
