@@ -118,8 +118,10 @@ test('a daemon refuses a folder whose restore was cut short, and damaged cards',
   expect(run('run')).toMatchObject(refused('run "revgate restore" again'));
   expect(run('backup', scratchFolder())).toMatchObject(refused('run "revgate restore" again'));
   run('restore', backup);
-  fs.truncateSync(join(dataDir, 'cards.db'), 10_000);
-  expect(run('run')).toMatchObject(refused('cards.db is damaged'));
+  for (const length of [10_000, 0]) {
+    fs.truncateSync(join(dataDir, 'cards.db'), length);
+    expect(run('run')).toMatchObject(refused('cards.db is damaged'));
+  }
 });
 
 test('a partner’s card call that was up at the backup is counted once by its issuer', async () => {

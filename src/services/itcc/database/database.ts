@@ -5,7 +5,13 @@ import { NO_PIN_HASH, type CardKey } from '../card-key.js';
 import type { Block, Card, CardQueries, CardTerms, Usage } from '../card.js';
 import { formatAmount, parseAmount } from '../../../billing/tariff/amount.js';
 import type { Connection, Statement } from '../../../records/sqlite/connection.js';
-import { checkPages, isSmall, refuseIfDamaged } from '../../../records/sqlite/damage.js';
+import {
+  checkPages,
+  damaged,
+  isSmall,
+  refuseIfDamaged,
+  sizeOf,
+} from '../../../records/sqlite/damage.js';
 import { openDatabase, readDatabase, type Migrations } from '../../../records/sqlite/database.js';
 
 /** Amounts are decimal text, which has no upper bound and needs no scale to be read. */
@@ -81,6 +87,7 @@ export function cardsFile(dataDir: string): string {
 
 export function refuseDamagedCards(file: string): void {
   if (!existsSync(file)) return;
+  if (sizeOf(file) === 0) throw damaged(file, 'it is empty');
   refuseIfDamaged(file, (db) => checkPages(db, isSmall(file) ? undefined : 'card_key'));
 }
 
