@@ -49,10 +49,15 @@ export function readDocument<T>(
   const document = parseDocument(readText(file), {
     ...YAML_SCHEMA,
     merge: true,
+    // Else the library prints such a key, which may hold a secret.
+    stringKeys: true,
     prettyErrors: false,
     lineCounter,
   });
   const [fault] = document.errors;
+  if (fault?.code === 'NON_STRING_KEY') {
+    throw new InputError(`${at(fault.pos[0])}: a key must be a single word`);
+  }
   if (fault) throw new InputError(`${at(fault.pos[0])}: ${fault.message}`);
   visit(document, {
     Alias(_key, alias, holders) {

@@ -63,6 +63,14 @@ describe('the configuration', () => {
     });
   });
 
+  test('merges an anchor’s keys with <<', () => {
+    const text = BASE.replace('- { name: stp', '- &stp { name: stp').replace(
+      'trunks:',
+      '  - { <<: *stp, name: b }\ntrunks:',
+    );
+    expect(load(text).links).toMatchObject([{ name: 'stp' }, { name: 'b', role: 'asp' }]);
+  });
+
   test('may be JSON', () => {
     expect(
       load(JSON.stringify({ node: { pointCode: 7 }, rev: { subscription: false } }, null, '\t')),
@@ -119,6 +127,7 @@ describe('the configuration', () => {
     ['node: { pointCode: 1 }\nlinks: { a: { b: c } }', /line 2: links.a is not a known key/],
     ['node: { pointCode: { a: { b: c } } }', /line 1: node.pointCode must be a single value/],
     [`${BASE}log: &all { level: *all }`, /line 8: \*all stands inside what it names/],
+    [`${BASE}http: { { token: secret } }`, /line 8: a key must be a single word$/],
     ['', /node.pointCode is required/],
     ['- a list', /the configuration must be a mapping/],
   ] as const)('refuses what is wrong, with file, line and value (%#)', ([content, complaint]) => {
