@@ -28,8 +28,8 @@ type Part = readonly [clue: string, test: string];
 const NAMES = ['id', 'reference', 'charges[0].cardId', 'attempt.cardId'];
 const CALL_IDS = ['incoming.callId', 'outgoing.callId'];
 const PARTIES = ['calling', 'called'];
-/** More than the digits of any number, with their quotes. */
-const NUMBER_OCTETS = 80;
+/** More than the two numbers take, with the key between them. */
+const NUMBERS_OCTETS = 176;
 
 /** Builds a test of the column `record`. */
 export class Condition {
@@ -46,8 +46,10 @@ export class Condition {
     if (outcome ?? revCase) parts.push(this.rev(outcome, revCase));
     if (cause !== undefined) parts.push(this.cause(cause));
     if (trunk) parts.push(this.oneOf(['incoming.trunk', 'outgoing.trunk'], trunk));
-    const terms = ['TRUE', ...parts.map(([clue]) => clue), ...parts.map(([, test]) => test)];
-    this.sql = terms.map((term) => `(${term})`).join(' AND ');
+    const all = (side: 0 | 1): string =>
+      ['TRUE', ...parts.map((part) => `(${part[side]})`)].join(' AND ');
+    // With AND, SQLite would put a clue that has a subquery behind the tests.
+    this.sql = `CASE WHEN ${all(0)} THEN ${all(1)} END`;
   }
 
   private bind(value: string | number): string {
@@ -56,9 +58,10 @@ export class Condition {
     return `@${name}`;
   }
 
-  /** GLOB takes a third of the time of `instr`. */
-  private holds(text: string): string {
-    return `record GLOB ${this.bind(`*${text.replace(/[*?[]/g, '[$&]')}*`)}`;
+  /** These texts, in this order. GLOB takes a third of the time of `instr`. */
+  private holds(...texts: string[]): string {
+    const literals = texts.map((text) => text.replace(/[*?[]/g, '[$&]'));
+    return `record GLOB ${this.bind(`*${literals.join('*')}*`)}`;
   }
 
   /** Without its opening quote, at which the search would stop in every field. */
@@ -68,7 +71,13 @@ export class Condition {
 
   private oneOf(paths: readonly string[], text: string): Part {
     const fields = paths.map((path) => `record ->> '$.${path}'`);
-    return [this.holdsString(text), `${this.bind(text)} IN (${fields.join()})`];
+    // Every record may have the text under another key. Keys that end alike share a pass.
+    const keyEnds = new Set(paths.map((path) => path.slice(-2)));
+    const keyed = [...keyEnds].map((end) => this.holds(`${end}":${JSON.stringify(text)}`));
+    return [
+      `${this.holdsString(text)} AND (${keyed.join(' OR ')})`,
+      `${this.bind(text)} IN (${fields.join()})`,
+    ];
   }
 
   private text(text: string, countryCode: string | null): Part {
@@ -77,13 +86,23 @@ export class Condition {
     // Digits 10 to 14 stand as letters.
     const forms = formsOf(text, countryCode) ?? (/^[\dA-E]+$/.test(part) && { part, core: part });
     if (!forms) return [mayBeName, isName];
-    const core = this.bind(forms.core);
-    const near = PARTIES.map((party) => `instr(${valueText(party, NUMBER_OCTETS)}, ${core})`);
     const numbers = PARTIES.map((party) => this.number(party, forms));
-    return [
-      `${this.holds(forms.core)} AND (${[...near, mayBeName].join(' OR ')})`,
-      [...numbers, isName].join(' OR '),
-    ];
+    return [`${this.mayBeNumber(forms)} OR ${mayBeName}`, [...numbers, isName].join(' OR ')];
+  }
+
+  /** Every release has written `calling`, `called` and `seizedAt` in a row. */
+  private mayBeNumber(forms: Partial<NumberForms> & { core: string }): string {
+    const { core, part, international = [], national = [] } = forms;
+    const hasCore = this.holds('lling":', core, 'zedAt":');
+    if (part === core) return hasCore;
+    // A short core, as of +449, is somewhere in most numbers.
+    const starts = [...international, ...national].map((start) => `"${start}`);
+    const tests = [...(part ? [part] : []), ...starts].map(
+      (text) => `numbers GLOB ${this.bind(`*${text}*`)}`,
+    );
+    // LIMIT keeps SQLite from cutting the numbers out once for each test.
+    const numbers = `SELECT ${valueText('calling', NUMBERS_OCTETS)} AS numbers LIMIT 1`;
+    return `${hasCore} AND (SELECT ${tests.join(' OR ')} FROM (${numbers}))`;
   }
 
   /** Records of earlier releases give no nature, and an unknown one may be either. */
@@ -114,11 +133,12 @@ export class Condition {
 
   private rev(outcome: Filter['outcome'], revCase: Filter['case']): Part {
     if (outcome === 'none' && !revCase) return [`NOT ${this.holds('outcome":')}`, 'TRUE'];
+    // Only a request has this key, and B begins both of its kinds.
+    const asked = revCase ? this.holds(`case":"${revCase}`) : 'TRUE';
+    if (outcome === 'none') return [`NOT ${asked}`, 'TRUE'];
+    if (!outcome) return [asked, 'TRUE'];
     const requests = `SELECT 1 FROM json_each(record -> 'rev')
       WHERE value ->> 'case' GLOB ${this.bind(`${revCase ?? ''}*`)}`;
-    const asked = !revCase ? 'TRUE' : this.holds(revCase === 'B' ? 'B-call' : `${revCase}"`);
-    if (outcome === 'none') return ['TRUE', `NOT (${asked} AND EXISTS (${requests}))`];
-    if (!outcome) return [asked, `EXISTS (${requests})`];
     const ended = `value ->> 'outcome' = ${this.bind(outcome)}`;
     return [`${this.holdsString(outcome)} AND ${asked}`, `EXISTS (${requests} AND ${ended})`];
   }

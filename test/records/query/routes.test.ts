@@ -68,6 +68,16 @@ describe('a search', () => {
     expect(found).toEqual(['x', 'x', 'y', 'z', 'z y x', '', '', '', '', '', '']);
   });
 
+  test('finds a reference or a card id that could be read as a number', async () => {
+    const { find } = await holding([
+      { id: 'x', reference: '2031-44-17' },
+      { id: 'y', charges: [charge({ payer: 'card', cardId: '0ab7e' })] },
+      { id: 'z', incoming: { trunk: 'sip', cic: null, callId: '77.12' } },
+    ]);
+    const found = await Promise.all(['2031-44-17', '0ab7e', '77.12'].map((q) => find({ q })));
+    expect(found).toEqual(['x', 'y', 'z']);
+  });
+
   test('goes by cause, REV outcome, flag, trunk and period, together', async () => {
     const request = (revCase: string, outcome: string) => ({ case: revCase, outcome });
     const { find } = await holding([
