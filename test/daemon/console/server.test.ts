@@ -4,7 +4,9 @@ import { RecentMessages } from '../../../src/daemon/console/server/ladder/recent
 import { decodeMessage } from '../../../src/signalling/isup/codec.js';
 import type { Transfer } from '../../../src/signalling/mtp/transfer.js';
 import { SimulatedClock } from '../../support/clock.js';
-import { ACCEPTS, chain, type Network, type Node } from '../../support/network.js';
+import { nodeConfig, TestDaemon } from '../../support/daemon.js';
+import { ACCEPTS, CALLER, chain, type Network, type Node } from '../../support/network.js';
+import { freePort } from '../../signalling/transport/support.js';
 import { one } from '../http/rig.js';
 
 /** Shows a node's messages to a ring, as the daemon does. */
@@ -74,6 +76,28 @@ describe('recent messages', () => {
     flood(20, 5);
     expect(ladderOf(records[0]!)).toBe('');
   });
+});
+
+test("Japan's CICs 5 and 4101, which differ in the 13th bit, have a ladder each", async () => {
+  const address = `127.0.0.1:${await freePort()}`;
+  const start = (own: number, peer: number, end: object) => {
+    const link = { role: 'ipsp', transport: 'tcp', variant: 'japan', ...end };
+    const trunks = [{ name: 'trunk', link: 'link', pointCode: peer, cics: '5, 4101' }];
+    return TestDaemon.start(nodeConfig(own, peer, link, { trunks }));
+  };
+  const nodes = [await start(2, 1, { listen: address }), await start(1, 2, { connect: address })];
+  await Promise.all(nodes.map((node) => node.ready()));
+  const cics = [5, 4101];
+  for (const _ of cics) await nodes[1].post('/v1/calls', { calling: CALLER, called: ACCEPTS });
+  for (const node of nodes) {
+    for (const cic of cics) {
+      const { id } = await node.call({ cic, state: 'answered' });
+      const { rungs } = await node.get(`/console/ladder?id=${id}`);
+      expect(rungs.map(({ name, way }) => `${name} ${way.split(', ')[1]}`)).toEqual(
+        ['IAM', 'ACM', 'ANM'].map((name) => `${name} CIC ${cic}`),
+      );
+    }
+  }
 });
 
 test('the page allows only its own files, and no other file is served', async () => {

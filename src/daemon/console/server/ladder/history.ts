@@ -74,10 +74,11 @@ export class CallHistory {
   }
 
   private remembered(call: AnyCall, circuits: readonly CircuitLeg[]): CallMessage[] {
-    const { recent, sip } = this.sources;
+    const { exchange, recent, sip } = this.sources;
+    const networks = exchange.settings.trunks.map(({ network }) => network);
     const arrival = circuits.find(({ leg }) => leg === 'incoming');
     const incoming = arrival && { ...arrival, at: Date.parse(call.seizedAt ?? '') };
-    const isup = recent.ofCall({ id: call.id, incoming }).map((message): CallMessage => {
+    const isup = recent.ofCall({ id: call.id, incoming }, networks).map((message): CallMessage => {
       const cameIn = arrival !== undefined && isSameCircuit(arrival, message);
       const variant = (cameIn ? arrival : circuits.at(-1))?.variant ?? 'itu';
       return { ...message, protocol: 'isup', leg: cameIn ? 'incoming' : 'outgoing', variant };

@@ -1,6 +1,7 @@
 import type { Clock } from '../../../../base/clock/clock.js';
-import { decodeCic, isIam } from '../../../../signalling/isup/codec.js';
+import { isIam } from '../../../../signalling/isup/codec.js';
 import type { SignallingRoute, Transfer } from '../../../../signalling/mtp/transfer.js';
+import { VARIANTS, type VariantName } from '../../../../signalling/mtp/variant.js';
 import { append } from '../../../../base/octets.js';
 import { SLACK_MS, type SeenMessage } from './messages.js';
 import { TYPE_AT, TYPES } from './seizures.js';
@@ -11,6 +12,12 @@ const SLOT_OCTETS = 272;
 /** Most messages fit this much. Keeping these parts side by side spares the processor's cache. */
 const HEAD_OCTETS = 64;
 const TAIL_OCTETS = SLOT_OCTETS - HEAD_OCTETS;
+
+interface Network {
+  readonly pointCode: number;
+  readonly networkIndicator: number;
+  readonly variant: VariantName;
+}
 
 interface SoughtCall {
   readonly id: string;
@@ -30,7 +37,6 @@ export class RecentMessages {
   private readonly peers = new Uint32Array(SLOTS);
   /** This node's point code and the network indicator, which tell two peers with one code apart. */
   private readonly networks = new Uint32Array(SLOTS);
-  private readonly cics = new Uint16Array(SLOTS);
   private readonly selections = new Uint8Array(SLOTS);
   private readonly sent = new Uint8Array(SLOTS);
   /** The call of each IAM that was sent: a record does not name every circuit that it tried. */
@@ -69,17 +75,18 @@ export class RecentMessages {
   }
 
   /** On each circuit of the call, what passed from its IAM to its RLC. */
-  ofCall({ id, incoming }: SoughtCall): SeenMessage[] {
-    const arrival = incoming && this.arrivalOf(incoming);
+  ofCall({ id, incoming }: SoughtCall, networks: readonly Network[] = []): SeenMessage[] {
+    const cics = this.cicsIn(networks);
+    const arrival = incoming && this.arrivalOf(incoming, cics);
     const found: SeenMessage[] = [];
     const circuits = new Set<string>();
     for (const slot of this.slots()) {
-      const circuit = `${this.networks[slot]} ${this.peers[slot]} ${this.cics[slot]}`;
+      const circuit = `${this.networks[slot]} ${this.peers[slot]} ${cics[slot]}`;
       const type = this.typeAt(slot);
       if (slot === arrival || this.callIds[slot] === id) circuits.add(circuit);
       else if (type === TYPES.IAM) circuits.delete(circuit);
       if (!circuits.has(circuit)) continue;
-      found.push(this.read(slot));
+      found.push(this.read(slot, cics[slot] ?? 0));
       if (type === TYPES.RLC) circuits.delete(circuit);
     }
     return found;
@@ -89,7 +96,6 @@ export class RecentMessages {
     const { opc, dpc, ni, sls, data } = transfer;
     if (data.length <= TYPE_AT) return;
     const slot = this.count++ % SLOTS;
-    const cic = decodeCic(data);
     const isLong = data.length > HEAD_OCTETS;
     append(this.heads, slot * HEAD_OCTETS, isLong ? data.subarray(0, HEAD_OCTETS) : data);
     if (isLong) this.tails.set(data.subarray(HEAD_OCTETS, SLOT_OCTETS), slot * TAIL_OCTETS);
@@ -97,7 +103,6 @@ export class RecentMessages {
     this.times[slot] = this.clock.utc();
     this.peers[slot] = sent ? dpc : opc;
     this.networks[slot] = (sent ? opc : dpc) * 4 + ni;
-    this.cics[slot] = cic;
     this.selections[slot] = sls;
     this.sent[slot] = sent ? 1 : 0;
     this.callIds[slot] = sent && isIam(data) ? this.senderOf(transfer) : undefined;
@@ -110,11 +115,28 @@ export class RecentMessages {
     }
   }
 
-  private arrivalOf({ peer, cic, at }: NonNullable<SoughtCall['incoming']>): number | undefined {
+  /** By slot. How many bits a CIC has is its network's matter. */
+  private cicsIn(networks: readonly Network[]): Uint16Array {
+    const variants = new Map(
+      networks.map((it) => [it.pointCode * 4 + it.networkIndicator, it.variant]),
+    );
+    const cics = new Uint16Array(SLOTS);
+    for (const slot of this.slots()) {
+      const variant = variants.get(this.networks[slot] ?? 0) ?? 'itu';
+      const mask = (1 << VARIANTS[variant].cicBits) - 1;
+      cics[slot] = this.heads.readUInt16LE(slot * HEAD_OCTETS) & mask;
+    }
+    return cics;
+  }
+
+  private arrivalOf(
+    { peer, cic, at }: NonNullable<SoughtCall['incoming']>,
+    cics: Uint16Array,
+  ): number | undefined {
     let nearest: number | undefined;
     let least = SLACK_MS;
     for (const slot of this.slots()) {
-      if (this.cics[slot] !== cic || this.peers[slot] !== peer || this.sent[slot]) continue;
+      if (cics[slot] !== cic || this.peers[slot] !== peer || this.sent[slot]) continue;
       const distance = Math.abs((this.times[slot] ?? 0) - at);
       if (this.typeAt(slot) === TYPES.IAM && distance <= least) [nearest, least] = [slot, distance];
     }
@@ -125,7 +147,7 @@ export class RecentMessages {
     return this.heads[slot * HEAD_OCTETS + TYPE_AT];
   }
 
-  private read(slot: number): SeenMessage {
+  private read(slot: number, cic: number): SeenMessage {
     const head = this.heads.subarray(slot * HEAD_OCTETS, (slot + 1) * HEAD_OCTETS);
     const tail = this.tails.subarray(slot * TAIL_OCTETS, (slot + 1) * TAIL_OCTETS);
     const network = this.networks[slot] ?? 0;
@@ -135,7 +157,7 @@ export class RecentMessages {
       peer: this.peers[slot] ?? 0,
       ni: network & 3,
       sls: this.selections[slot] ?? 0,
-      cic: this.cics[slot] ?? 0,
+      cic,
       sent: this.sent[slot] === 1,
       data: Buffer.concat([head, tail], this.lengths[slot]),
     };
