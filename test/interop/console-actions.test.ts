@@ -149,6 +149,26 @@ test('a link shows how far it got, and its calls are in doubt and then unbilled'
   await texts('.summary .bar .unbilled').toHaveLength(1);
 });
 
+test('a link is reset after a question, and comes up again', async () => {
+  const [one, two] = await startPair([trunkTo(2), trunkTo(1)]);
+  const caller = async () => (await two.get('/v1/links')).links[0].associations[0]?.peer;
+  const before = await caller();
+  const { page, texts, press, faults, requests } = await open();
+  await page.goto(`${one.url}/#view=network`);
+  await press('Reset link link');
+  await texts('#question').toEqual([expect.stringMatching(/^Reset link link\? .*aborted/)]);
+  await press('Cancel', '#confirm');
+  expect(requests).not.toContain(`POST ${one.url}`);
+
+  await press('Reset link link');
+  await press('Reset', '#confirm');
+  await texts('#notice').toEqual(['Reset of link link has begun']);
+  await until(async () => ![before, undefined].includes(await caller()));
+  await one.ready();
+  await texts('.steps [aria-current]').toEqual(['Active']);
+  expect(faults).toEqual([]);
+});
+
 test('records are filtered, totalled and downloaded', async () => {
   const priced = { node: { pointCode: 1, countryCode: 44 }, tariffs: 'tariffs.csv' };
   const [one] = await startPair([priced], 'tcp', {
@@ -196,6 +216,32 @@ test('records are filtered, totalled and downloaded', async () => {
   await texts('#bars a').toEqual(['']);
   await page.getByLabel(/^Cause/).fill('999');
   await texts('#records tr').toEqual([expect.stringMatching(/^No search: cause/)]);
+});
+
+test('records are filtered by trunk, and the address keeps the choice', async () => {
+  const trunks = (pointCode: number) =>
+    ['north', 'south'].map((name, at) => ({ name, link: 'link', pointCode, cics: `${at + 1}` }));
+  const routes = [
+    { from: 'access', to: 'north' },
+    { from: 'access', prefix: ASKS, to: 'south' },
+  ];
+  const [one] = await startPair([
+    { trunks: trunks(2), routes },
+    { trunks: trunks(1), routes: [] },
+  ]);
+  for (const called of [ACCEPTS, ASKS]) await pastCall(one, called);
+  await one.records(2);
+  const { page, texts } = await open();
+  await page.goto(`${one.url}/#view=records`);
+  await texts('#records a').toHaveLength(2);
+  await page.getByLabel(/^Trunk/).selectOption('north');
+  await texts('#records a').toEqual([`${CALLER} → ${ACCEPTS}`]);
+  await page.getByLabel(/^Trunk/).selectOption('south');
+  await texts('#records a').toEqual([`${CALLER} → ${ASKS}`]);
+  await page.reload();
+  await texts('[name=trunk] :checked').toEqual(['south']);
+  await texts('#records a').toEqual([`${CALLER} → ${ASKS}`]);
+  await texts('#sums dd').toEqual(['1', '100%', expect.any(String), expect.any(String)]);
 });
 
 test('a ladder opens into parameters, gives a pcap, and outlives a restart', async () => {
