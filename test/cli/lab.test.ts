@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -8,7 +8,7 @@ import { KINDS, type Kind } from '../../src/cli/lab/kinds.js';
 import { Rota } from '../../src/cli/lab/rota.js';
 import type { CallRecord } from '../../src/billing/charging/record.js';
 import { requests } from '../services/rev/support.js';
-import { jsonLines, MAIN, revgate } from '../support/cli.js';
+import { jsonLines, MAIN, revgate, scratchFolder } from '../support/cli.js';
 import { hasTshark, tshark } from '../support/outside.js';
 import { until } from '../signalling/transport/support.js';
 
@@ -109,4 +109,15 @@ test('revgate lab serves records and metrics, beyond loopback behind a token, un
 test('a capture that cannot be written is refused', () => {
   const { status, stderr } = revgate(['lab', '--once', '--pcap', join(MAIN, 'lab.pcap')]);
   expect([status, stderr]).toEqual([2, expect.stringContaining('cannot write the capture')]);
+});
+
+test('the lab leaves no folder behind when its reader goes away', async () => {
+  const env = { ...process.env, TMPDIR: scratchFolder() };
+  const lab = spawn(process.execPath, [MAIN, 'lab', '--port', '0'], { env });
+  onTestFinished(() => void lab.kill('SIGKILL'));
+  await once(lab.stdout, 'data');
+  expect(readdirSync(env.TMPDIR)).toHaveLength(1);
+  lab.stdout.destroy();
+  expect(await once(lab, 'close')).toEqual([0, null]);
+  expect(readdirSync(env.TMPDIR)).toEqual([]);
 });

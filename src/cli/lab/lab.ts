@@ -72,7 +72,12 @@ export class Lab {
   private readonly daemons: Daemon[] = [];
   private phones: Phones | undefined;
 
-  constructor(private readonly options: LabOptions) {}
+  private readonly removeFolder = (): void => rmSync(this.folder, { recursive: true, force: true });
+
+  constructor(private readonly options: LabOptions) {
+    // A reader such as `head` that leaves ends the process with no stop.
+    process.once('exit', this.removeFolder);
+  }
 
   get consoles(): { name: string; url: string }[] {
     return this.daemons.map(({ config, url }) => ({ name: config.node.name, url: reachable(url) }));
@@ -100,7 +105,8 @@ export class Lab {
       for (const daemon of this.daemons) await daemon.stop();
     } finally {
       this.phones?.close();
-      rmSync(this.folder, { recursive: true, force: true });
+      this.removeFolder();
+      process.off('exit', this.removeFolder);
     }
   }
 
