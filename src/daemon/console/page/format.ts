@@ -55,3 +55,14 @@ export function total(prices: readonly Partial<Price>[]): string | undefined {
   const amount = places === 0 ? digits : `${digits.slice(0, -places)}.${digits.slice(-places)}`;
   return `${amount} ${prices[0]?.currency ?? ''}`;
 }
+
+/** The zero of +44 (0)20 is not dialled, except where national numbers keep theirs. */
+const TRUNK_ZERO = /^(\+|00)(?!39|225|229|242|378)(\d{1,3})\(0\)/;
+
+/** Of a number as people write it. */
+export function digitsOf(text = ''): string {
+  return text
+    .replace(/[\s./-]/g, '')
+    .replace(TRUNK_ZERO, '$1$2')
+    .replace(/[()]/g, '');
+}

@@ -4,6 +4,7 @@ import { linkWith } from './address.js';
 import { fetchCall, isLive, post, Refusal } from './api.js';
 import { control } from './controls.js';
 import { byId, markInvalid, patch, valuesOf } from './dom.js';
+import { digitsOf } from './format.js';
 
 const WATCH_MS = 500;
 
@@ -16,11 +17,6 @@ const HINTS: Readonly<Record<string, string>> = {
   C: `${THERE} “Reverse it all”.`,
   D: "Nobody asks: call a number that has case D in its exchange's subscriber table.",
 };
-
-/** A number is typed as people write it. */
-function digitsOf(text = ''): string {
-  return text.replace(/[\s().-]/g, '');
-}
 
 async function askOnceAnswered(id: string): Promise<void> {
   for (let call; (call = await fetchCall(id)) && isLive(call);) {
