@@ -27,8 +27,8 @@ async function place({ page, press }: Console, called: string, revCase = '') {
 }
 
 /** Places a call over HTTP, and ends it if it is answered. */
-async function pastCall(one: TestDaemon, called: string, rev = false) {
-  const { body } = await one.post('/v1/calls', { calling: CALLER, called, rev });
+async function pastCall(one: TestDaemon, called: string, rev = false, reference?: string) {
+  const { body } = await one.post('/v1/calls', { calling: CALLER, called, rev, reference });
   await until(async () => (await one.get(`/v1/calls/${body.id}`)).state !== 'setup');
   if (called !== REJECTS) await one.call({ id: body.id, state: 'answered' });
   await one.post(`/v1/calls/${body.id}/release`);
@@ -177,7 +177,8 @@ test('records are filtered, totalled and downloaded', async () => {
   await pastCall(one, REJECTS, true);
   await pastCall(one, ACCEPTS, true);
   await pastCall(one, ACCEPTS);
-  await pastCall(one, ASKS);
+  const reference = 'r'.repeat(128);
+  await pastCall(one, ASKS, false, reference);
   await one.records(4);
   const { page, texts, press, download } = await open();
   await page.goto(`${one.url}/#view=records`);
@@ -190,6 +191,8 @@ test('records are filtered, totalled and downloaded', async () => {
   const steps: [() => Promise<unknown>, number][] = [
     [() => search.fill('+44 1632 960002'), 2],
     [() => search.fill('01632 960005'), 1],
+    [() => press('Clear'), 4],
+    [() => search.fill(reference), 1],
     [() => press('Clear'), 4],
     [() => page.getByLabel('REV outcome').selectOption('accepted'), 1],
     [() => page.getByLabel('REV case').selectOption('C'), 0],
