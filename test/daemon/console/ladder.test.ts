@@ -32,7 +32,7 @@ async function traceOf(lines: [ms: number, what: string][], options = {}) {
       writer.writeDatagram(START + ms, from, to, Buffer.from(rest));
       continue;
     }
-    const data = Buffer.concat([Buffer.of(Number(rest || 7), 0), hex(ISUP[type])]);
+    const data = Buffer.concat([Buffer.of(Number(rest || 7), Number(rest) >> 8), hex(ISUP[type])]);
     writer.write(START + ms, from, to, 1, encodeData({ opc, dpc, si: 5, ni: 2, sls: 0, data }));
   }
   await writer.close();
@@ -72,6 +72,19 @@ function sip(start: string, method: string, callId: string, rest = '\r\n') {
 }
 
 describe('the trace', () => {
+  test("has both legs of a call from ITU's CICs to Japan's", async () => {
+    const path = await traceOf([
+      [0, 'IAM<'],
+      [1, 'IAM>9'],
+      [2, 'IAM>4105'],
+    ]);
+    const circuits = [
+      { ...CIRCUIT, leg: 'incoming' },
+      { ...CIRCUIT, leg: 'outgoing', cic: 4105, variant: 'japan' },
+    ];
+    expect(await scan([path], 0, null, { circuits })).toEqual(['0 IAM<', '2 IAM>']);
+  });
+
   test('tells apart the calls that follow each other on one circuit', async () => {
     const calls = [call(0, 5), call(10, 15), call(20, 25)];
     const path = await traceOf([...calls.flat(), [27, 'IAM>8'], [30, 'IAM>']]);

@@ -1,9 +1,11 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { releaseCall } from '../../../src/exchange/access.js';
 import { RecentMessages } from '../../../src/daemon/console/server/ladder/recent.js';
 import { decodeMessage } from '../../../src/signalling/isup/codec.js';
 import type { Transfer } from '../../../src/signalling/mtp/transfer.js';
 import { SimulatedClock } from '../../support/clock.js';
+import { jsonLines, revgate } from '../../support/cli.js';
 import { nodeConfig, TestDaemon } from '../../support/daemon.js';
 import { ACCEPTS, CALLER, chain, type Network, type Node } from '../../support/network.js';
 import { freePort } from '../../signalling/transport/support.js';
@@ -98,6 +100,49 @@ test("Japan's CICs 5 and 4101, which differ in the 13th bit, have a ladder each"
       );
     }
   }
+});
+
+test("a relayed call has a ladder and a pcap from the relay's trace", async () => {
+  const address = `127.0.0.1:${await freePort()}`;
+  const codes = [1, 2];
+  const relay = await TestDaemon.start({
+    node: { pointCode: 9 },
+    links: codes.map((code) => ({
+      name: `to${code}`,
+      transport: 'tcp',
+      role: 'sg',
+      listen: address,
+      routingContext: code,
+    })),
+    relay: {
+      records: true,
+      destinations: codes.map((code) => ({ pointCode: code, link: `to${code}` })),
+    },
+    trace: { file: 'trace.pcap' },
+  });
+  const start = (own: number) => {
+    const link = { role: 'asp', transport: 'tcp', connect: address, routingContext: own };
+    const trunks = [{ name: 'trunk', link: 'link', pointCode: 3 - own, cics: '1' }];
+    return TestDaemon.start(nodeConfig(own, 3 - own, link, { trunks }));
+  };
+  const nodes = await Promise.all(codes.map(start));
+  await Promise.all(nodes.map((node) => node.ready()));
+  const { body } = await nodes[0].post('/v1/calls', { calling: CALLER, called: ACCEPTS });
+  await nodes[0].call({ state: 'answered' });
+  await nodes[0].post(`/v1/calls/${body.id}/release`);
+  const [{ id }] = await relay.records(1);
+
+  const passing = async () =>
+    (await relay.get(`/console/ladder?id=${id}`)).rungs
+      .map(({ name, sent, way }) => `${name}${sent ? '>' : '<'}${way[3]}`)
+      .toSorted();
+  await expect
+    .poll(passing, { timeout: 20_000 })
+    .toEqual('ACM<2 ACM>1 ANM<2 ANM>1 IAM<1 IAM>2 REL<1 REL>2 RLC<2 RLC>1'.split(' '));
+  const pcap = await fetch(`${relay.url}/console/pcap?id=${id}`);
+  relay.write('call.pcap', Buffer.from(await pcap.arrayBuffer()));
+  const { stdout } = revgate(['cdr', join(relay.folder, 'call.pcap')]);
+  expect(jsonLines(stdout)).toMatchObject([{ called: ACCEPTS, cause: 16, missing: [] }]);
 });
 
 test('the page allows only its own files, and no other file is served', async () => {

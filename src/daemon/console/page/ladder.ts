@@ -6,6 +6,7 @@ const LEGS = ['incoming', 'outgoing'] as const;
 
 const NOTHING_HELD = {
   memory: 'No message of this call is held. With trace.file set, they outlive a restart.',
+  relay: "A relayed call's messages are kept only in trace.file, which is not set.",
   trace: 'The trace holds no message of this call.',
 };
 
@@ -62,7 +63,8 @@ function drawRung(rung: Rung, start: number, legs: readonly Rung['leg'][]): HTML
 export function drawLadder(call: AnyCall, ladder: Ladder, node: Status): Child[] {
   const { rungs, omitted, source } = ladder;
   const [first] = rungs;
-  if (!first) return [html('p.empty', NOTHING_HELD[source])];
+  const needsTrace = call.role === 'monitor' && source === 'memory';
+  if (!first) return [html('p.empty', NOTHING_HELD[needsTrace ? 'relay' : source])];
   const legs = LEGS.filter((leg) => rungs.some((rung) => rung.leg === leg));
   const [before, after] = LEGS.map((leg) => {
     const way = rungs.findLast((rung) => rung.leg === leg && rung.protocol !== 'mgcp')?.way;

@@ -1,6 +1,7 @@
 import type { CallRecord, Leg } from '../../../../billing/charging/record.js';
 import type { CallView } from '../../../../exchange/events.js';
 import type { Exchange } from '../../../../exchange/exchange.js';
+import { VARIANTS, type VariantName } from '../../../../signalling/mtp/variant.js';
 import type { SipNode } from '../../../sip/node.js';
 import type { Ladder } from '../model.js';
 import { interleaved, isSameCircuit, type CallMessage } from './messages.js';
@@ -32,6 +33,19 @@ function legsOf(call: AnyCall): Record<CircuitLeg['leg'], Leg | null | undefined
   return role === 'originating' ? { incoming, outgoing: only } : { incoming: only, outgoing };
 }
 
+/** A relayed call has a leg to each exchange, on which this node stands for the other. */
+function relayedCircuits({ opc, dpc, cic }: AnyCall, ni: number): CircuitLeg[] {
+  if (opc === null || dpc === null || cic === null) return [];
+  // A record names no variant, so it is the first with room for these.
+  const fits = (name: VariantName): boolean =>
+    Math.max(opc, dpc) < 2 ** VARIANTS[name].pointCodeBits && cic < 2 ** VARIANTS[name].cicBits;
+  const variant = (['itu', 'japan'] as const).find(fits) ?? 'china';
+  return [
+    { leg: 'incoming', own: dpc, peer: opc, ni, cic, variant },
+    { leg: 'outgoing', own: opc, peer: dpc, ni, cic, variant },
+  ];
+}
+
 /** A leg is whole if it has the message that began it. */
 function begins(message: CallMessage): boolean {
   return message.protocol === 'isup' || (message.protocol === 'sip' && message.name === 'INVITE');
@@ -48,7 +62,8 @@ export class CallHistory {
 
   async of(call: AnyCall, signal: AbortSignal): Promise<Found> {
     const circuits = this.circuitsOf(call);
-    const held = this.remembered(call, circuits);
+    // What is relayed passes the exchange by, and so its memory.
+    const held = call.role === 'monitor' ? [] : this.remembered(call, circuits);
     const lacksLeg = Object.entries(legsOf(call)).some(
       ([name, leg]) => leg && !held.some((message) => message.leg === name && begins(message)),
     );
@@ -62,6 +77,9 @@ export class CallHistory {
 
   private circuitsOf(call: AnyCall): CircuitLeg[] {
     const { trunks, settings } = this.sources.exchange;
+    if (call.role === 'monitor') {
+      return relayedCircuits(call, call.networkIndicator ?? settings.node.networkIndicator);
+    }
     const legs = legsOf(call);
     return (['incoming', 'outgoing'] as const).flatMap((leg) => {
       const { trunk: name = '', cic = null } = legs[leg] ?? {};
@@ -98,6 +116,7 @@ export class CallHistory {
     const scan = {
       call: { seizedAt, incoming, outgoing },
       circuits,
+      relayed: call.role === 'monitor',
       endpoint: circuit ? this.sources.sip?.endpointOf(circuit) : undefined,
       seizedAt: Date.parse(seizedAt),
       // A call that ended in doubt has its end at the doubt's start, and its messages later.

@@ -7,7 +7,7 @@ import { kept, type Frame } from '../../../../capture/frame.js';
 import { Dissector } from '../../../../capture/layers/dissector.js';
 import type { Msu } from '../../../../capture/msu.js';
 import { Tally } from '../../../../capture/tally.js';
-import type { VariantName } from '../../../../signalling/mtp/variant.js';
+import { cicIn, type VariantName } from '../../../../signalling/mtp/variant.js';
 import { OCTETS } from '../../../../signalling/sip/syntax/message.js';
 import { textPicker, type CallText, type SoughtCall } from '../../../sip/ladder.js';
 import { datagramIn } from './datagram.js';
@@ -28,6 +28,8 @@ export interface Scan extends Span {
   readonly paths: readonly string[];
   readonly call: SoughtCall;
   readonly circuits: readonly CircuitLeg[];
+  /** Each message is in the trace as it came, and again as it was passed on. */
+  readonly relayed?: boolean;
   /** The media gateway's endpoint for the circuit, in a call that has one dialog. */
   readonly endpoint: string | undefined;
 }
@@ -36,8 +38,24 @@ function onCircuit(circuit: CircuitLeg, msu: Msu, at: number): CallIsup | undefi
   const { own, peer, ni, cic } = circuit;
   const sent = msu.opc === own && msu.dpc === peer;
   const received = msu.opc === peer && msu.dpc === own;
-  if (msu.cic !== cic || msu.ni !== ni || !(sent || received)) return undefined;
-  return { ...circuit, protocol: 'isup', at, sent, sls: msu.sls, data: kept(msu) };
+  // The two legs of a call may differ in the bits of their CICs.
+  if (msu.cic % 256 !== cic % 256 || msu.ni !== ni || !(sent || received)) return undefined;
+  const data = kept(msu);
+  if (cicIn(data, circuit.variant) !== cic) return undefined;
+  return { ...circuit, protocol: 'isup', at, sent, sls: msu.sls, data };
+}
+
+/** Both legs match each copy of a relayed message. The first is the one received. */
+function copyPicker(): (readings: readonly CallIsup[]) => CallIsup[] {
+  const waiting = new Set<string>();
+  return (readings) => {
+    const [first] = readings;
+    if (!first) return [];
+    const key = `${first.sent} ${first.data.toString('hex')}`;
+    const isSecond = waiting.delete(key);
+    if (!isSecond) waiting.add(key);
+    return readings.filter(({ sent }) => sent === isSecond);
+  };
 }
 
 /** A dialog begins with an INVITE, whose direction the leg gives; the addresses give the rest. */
@@ -88,11 +106,10 @@ async function readBetween(
 export async function scanTrace(scan: Scan): Promise<CallMessage[]> {
   const { paths, call, circuits, endpoint, seizedAt, releasedAt } = scan;
   const seen: CallIsup[] = [];
+  const pickCopy = scan.relayed ? copyPicker() : undefined;
   const add = (msu: Msu, { utcMs }: Frame): void => {
-    for (const circuit of circuits) {
-      const message = onCircuit(circuit, msu, utcMs);
-      if (message) seen.push(message);
-    }
+    const readings = circuits.flatMap((circuit) => onCircuit(circuit, msu, utcMs) ?? []);
+    seen.push(...(pickCopy?.(readings) ?? readings));
   };
   const dissector = new Dissector(new Tally(), { add, hole() {} }, circuits[0]?.variant ?? 'itu');
   const pick = textPicker(call, () => endpoint);
