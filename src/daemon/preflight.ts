@@ -12,6 +12,7 @@ import { AllowList } from '../signalling/transport/allow-list.js';
 import { underKey } from './config/blame.js';
 import { localSockets, type Config } from './config/config.js';
 import { SettingError } from './config/section.js';
+import { isLoopback } from './http/loopback.js';
 import { checkDataFolder } from './paths.js';
 
 function nearestExisting(path: string): string {
@@ -56,6 +57,18 @@ export function checkFiles({ dataDir, trace, itcc }: Config): void {
   if (judged) underKey('itcc.keyFile', () => loadCardKey(keyFile, true));
 }
 
+/** Such a node starts, and its trunk never carries a call. */
+function unreachableBySip({ sip, sipTrunks }: Config, own: AllowList): string[] {
+  if (!sip.listen?.every(({ host }) => isLoopback(host))) return [];
+  return sipTrunks.flatMap(({ name, sip: { peer } }) => {
+    const far = peer.find(({ host }) => isIP(host) && !own.has(host));
+    const advice = 'give an address that `ip address` lists, or 0.0.0.0';
+    return far
+      ? [`sip.listen is on loopback, out of reach of trunk ${name}'s peer ${far.host}; ${advice}`]
+      : [];
+  });
+}
+
 /** What stops `run` here and as this user. A configuration is often checked for another host. */
 export function hostWarnings(config: Config): string[] {
   const { dataDir, trace, links } = config;
@@ -71,7 +84,11 @@ export function hostWarnings(config: Config): string[] {
   return [
     // One key may take its address for two protocols.
     ...new Set(foreign.map((it) => `${it.key} has ${it.address.host}, which is not this host's`)),
-    ...onKernel.map(({ name }) => `link ${name} needs the kernel's SCTP, which is not loaded here`),
+    ...onKernel.map(
+      ({ name }) =>
+        `link ${name} needs the kernel's SCTP, which is not loaded here; run \`modprobe sctp\`, or use transport sctp-raw or sctp-udp`,
+    ),
+    ...unreachableBySip(config, own),
     ...paths.filter((path) => !mayWrite(path)).map((path) => `this user cannot write ${path}`),
   ];
 }

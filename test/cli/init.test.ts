@@ -30,7 +30,7 @@ test('each flag reaches its key, and a name stays text', () => {
     --stp [::1]:2905 --bind [::1]:2906 --routing-context 9 --mgcp 127.0.0.9 --http 127.0.0.1:1
     --softswitch 127.0.0.5:5062 --sip-listen 127.0.0.1:5064`;
   const { file, stderr } = init('--name', name, ...flags.split(/\s+/));
-  expect(stderr).toBe('');
+  expect(stderr.replace(/.*kernel's SCTP.*\n/, '')).toBe('');
   expect(loadConfig(file, {})).toMatchObject({
     node: { name, pointCode: 4177, networkIndicator: 0, countryCode: '33' },
     http: { listen: { port: 1 } },
@@ -48,6 +48,7 @@ test.for([
   ['--name a\nsubscribers:\tx#', /--name: node\.name must be a name/],
   ['--transport udp', /--transport: /],
   ['--kind inline --peer 5', /--peer: --kind inline has 2, not 1/],
+  ['--kind inline --peer 5,5', /--peer: /],
   ['--kind relay --stp 127.0.0.1:2905', /--stp is not for --kind relay/],
   ['--no-sip --mgcp 127.0.0.1', /--mgcp cannot go with --no-sip/],
 ] as const)('%j is refused by name, and nothing is written', ([flags, message]) => {
@@ -55,6 +56,22 @@ test.for([
   expect(stderr).toMatch(message);
   expect(status).toBe(2);
   expect(readdirSync(join(folder, '..'))).toEqual([]);
+});
+
+test.for([
+  ['--softswitch 198.51.100.77', /sip\.listen is on loopback, .*198\.51\.100\.77; give/],
+  ['--sip-listen 198.51.100.77:5060', /sip\.listen has 198\.51\.100\.77, which is not this host's/],
+  ['--http 0.0.0.0:9736', /set REVGATE_HTTP_TOKEN/],
+] as const)('%j is written, with a warning of why it would not work', ([flags, warning]) => {
+  expect(init(...flags.split(' '))).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(warning),
+  });
+});
+
+test('a softswitch on another host needs no warning once SIP listens beyond loopback', () => {
+  const flags = '--softswitch 198.51.100.77 --sip-listen 0.0.0.0:5060 --mgcp 198.51.100.78';
+  expect(init(...flags.split(' '))).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('it replaces no file', () => {

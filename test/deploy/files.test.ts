@@ -27,7 +27,7 @@ test.each([
   const result = revgate(['check', '--config', join(folder, 'revgate.yaml')], { env });
 
   const expected =
-    /^warning: .*(not loaded here|this user cannot write.*|no audio is switched.*)\n/gm;
+    /^warning: .*(not loaded here.*|this user cannot write.*|no audio is switched.*)\n/gm;
   expect([result.status, result.stderr.replace(expected, '')]).toEqual([0, '']);
   expect(result.stdout).toMatch(/^data +\/var\/lib\/revgate$/m);
   expect(parse(files['revgate.yaml']).http?.token).toBeUndefined();

@@ -7,6 +7,8 @@ import { InputError } from '../../base/errors.js';
 import { parseConfig, warningsOf, type Config } from '../../daemon/config/config.js';
 import { YAML_SCHEMA } from '../../daemon/config/file.js';
 import { SettingError } from '../../daemon/config/section.js';
+import { isLoopback } from '../../daemon/http/loopback.js';
+import { hostWarnings } from '../../daemon/preflight.js';
 import { configurationOf, KINDS, type Choices } from '../init/configuration.js';
 import { SUBSCRIBERS, TARIFFS } from '../init/tables.js';
 import { warn } from '../warn.js';
@@ -27,6 +29,8 @@ const RULES: Readonly<Record<Kind, { foreign: string[]; peers: number; orMore?: 
 /** The keys that are not named as their flags are. */
 const FLAG_OF_KEY: readonly (readonly [RegExp, string])[] = [
   [/^(trunks|relay).*pointCode$/, 'peer'],
+  // The second trunk has the CICs of the first, so only its peer can be at fault.
+  [/^trunks\[1\]\.cics$/, 'peer'],
   [/\.sip\.peer$/, 'softswitch'],
   [/\.connect$/, 'stp'],
   [/^sip\.listen$/, 'sipListen'],
@@ -97,7 +101,10 @@ function init(folder: string, flags: Flags, command: Command): void {
     `Start it with: revgate run --config ${shellWord(file)}`,
   ];
   process.stdout.write(`${lines.join('\n')}\n`);
-  warningsOf(config).forEach(warn);
+  [...warningsOf(config), ...hostWarnings(config)].forEach(warn);
+  if (!isLoopback(config.http.listen.host)) {
+    warn('--http is beyond loopback, so set REVGATE_HTTP_TOKEN before the start');
+  }
 }
 
 function peers(text: string, earlier: readonly string[]): string[] {
