@@ -46,11 +46,13 @@ export class Members {
     return { state: this.up ? 'ASP-INACTIVE' : 'ASP-DOWN', wasUp: this.up, awaited: null };
   }
 
-  /** Tells the links that `contexts` name, or else all that the association may be for. */
+  /** Tells the links that `contexts` name, or else those that the association may be for. */
   blame(trouble: Trouble, contexts?: readonly number[]): void {
     const named = this.addressed(contexts);
     const suspects = (named.length > 0 ? named : this.peers).map(({ link }) => link);
-    const links = suspects.length > 0 ? suspects : this.links.map(({ context }) => context);
+    // A link that works with another peer is not this one's trouble.
+    const waiting = this.links.filter(({ active }) => !active).map(({ context }) => context);
+    const links = suspects.length > 0 ? suspects : waiting;
     for (const { diagnosis } of links) diagnosis.note(trouble);
   }
 

@@ -83,6 +83,18 @@ test('our own ERR is shown on every link of a port that the peer may have meant'
   expectTrouble(trouble(0), 'listening', 'noPeer');
 });
 
+test('a stranger’s ERR is not shown on a link of the port that is active', () => {
+  const shared = { role: 'sg', listen: '192.0.2.1:2905' };
+  const { open, trouble } = observed(
+    { ...shared, routingContext: 1 },
+    { ...shared, routingContext: 2 },
+  );
+  open().activate({ routingContexts: [1] });
+  open().activate({ routingContexts: [77] });
+  expect(trouble(0)).toBeNull();
+  expectTrouble(trouble(1), 'aspUp', 'errorSent', 'ERR');
+});
+
 test('a refused routing key is shown with its status', () => {
   const { open, trouble } = observed({ role: 'asp', register: true });
   const wire = open().tell('ASPUP_ACK');
