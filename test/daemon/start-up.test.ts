@@ -115,6 +115,7 @@ test('a path that only an exporter or the trace needs is warned of by its key', 
 
 describe('an unknown variable', () => {
   test.each([
+    ['REVGATE_TOKEN', 'REVGATE_HTTP_TOKEN'],
     ['REVGATE_EXPORT_POSTGRES_URI', 'REVGATE_EXPORT_POSTGRES_URL'],
     ['REVGATE_NODE_POINTCODE', 'REVGATE_NODE_POINT_CODE'],
     ['REVGATE_DATADIR', 'REVGATE_DATA_DIR'],

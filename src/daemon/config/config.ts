@@ -101,7 +101,8 @@ function cardWarnings({ itcc, dataDir }: Config): string[] {
 
 /** What is allowed, but probably not meant. */
 export function warningsOf(config: Config): string[] {
-  const { links, rev, subscribers } = config;
+  const { links, trunks, sipTrunks, rev, subscribers } = config;
+  const onlyRelays = trunks.length + sipTrunks.length === 0 && config.relay.destinations.length > 0;
   return [
     ...timerWarnings(config.isup.timers),
     ...accessWarnings(config.access, config.routes),
@@ -109,10 +110,10 @@ export function warningsOf(config: Config): string[] {
     ...cardWarnings(config),
     ...relayWarnings(config),
     ...sipWarnings(config),
-    ...(links.length + config.sipTrunks.length === 0
+    ...(links.length + sipTrunks.length === 0
       ? ['there are no links, so the node will never be ready']
       : []),
-    ...(rev.subscription && subscribers === null
+    ...(rev.subscription && subscribers === null && !onlyRelays
       ? ['rev.subscription is on and there is no subscribers file, so no called user here has REV']
       : []),
     ...(config.aoc.everyCall.length > 0 && config.tariffs === null

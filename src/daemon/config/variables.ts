@@ -8,6 +8,13 @@ function keysOf(schema: Schema): string[] {
   );
 }
 
+/** A name that only lacks words, as REVGATE_TOKEN does, is nearer than its letters say. */
+function nearestOf(known: readonly string[], name: string): string {
+  const words = name.split('_');
+  const fuller = known.filter((other) => words.every((word) => other.split('_').includes(word)));
+  return closest(name, fuller.length > 0 ? fuller : known);
+}
+
 /** Names each variable that looks like ours and is not. Its value may be a secret, and is left out. */
 export function unknownVariables(schema: Schema, env: NodeJS.ProcessEnv): string[] {
   const known = keysOf(schema).map(variableOf);
@@ -16,7 +23,7 @@ export function unknownVariables(schema: Schema, env: NodeJS.ProcessEnv): string
     .toSorted()
     .map((name) => {
       const inList = /_\d+(_|$)/.test(name) ? ', and no variable sets a key inside a list' : '';
-      const nearest = closest(name.toUpperCase(), known);
+      const nearest = nearestOf(known, name.toUpperCase());
       return `${name} is not a known variable, and is ignored; the nearest is ${nearest}${inList}`;
     });
 }

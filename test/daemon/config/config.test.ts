@@ -146,6 +146,12 @@ describe('the configuration', () => {
     expect(warningsOf({ ...config, node, itcc })).toEqual([]);
   });
 
+  test('a node that only relays is not warned that it has no subscribers', () => {
+    const relay = `${BASE.split('trunks:')[0]}relay: { destinations: { pointCode: 3, link: stp } }`;
+    expect(warningsOf(load(BASE)).join()).toContain('no subscribers file');
+    expect(warningsOf(load(relay)).join()).not.toContain('no subscribers file');
+  });
+
   test('a timer outside the standard’s range is only a warning', () => {
     const config = load(`${BASE}isup: { timers: { t7: 500ms } }\nrev: { subscription: no }`);
     expect(warningsOf(config)).toEqual([
