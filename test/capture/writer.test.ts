@@ -106,8 +106,9 @@ describe('a named pipe', () => {
     const path = join(scratchFolder(), 'pipe');
     execFileSync('mkfifo', [path]);
     const opened = open({}, path);
-    for (let count = 0; count < 20; count++)
+    for (let count = 0; count < 20; count++) {
       opened.writer.write(EPOCH, A, B, 1, Buffer.alloc(60_000));
+    }
     return opened;
   }
 

@@ -26,9 +26,7 @@ function parseRoutingDigits(text: string): number {
 
 async function loadPricing({ tariffs: file, countryCode }: Options): Promise<Pricing> {
   if (file === undefined) return (record) => record;
-  if (countryCode === undefined) {
-    warn(noCountryCode('--country-code'));
-  }
+  if (countryCode === undefined) warn(noCountryCode('--country-code'));
   // Loaded only when needed, because start-up is most of the time that a small capture takes.
   const { loadTariffs } = await import('../../billing/tariff/table/tariffs.js');
   const tariffs = await loadTariffs(file, { countryCode: countryCode ?? null });

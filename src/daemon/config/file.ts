@@ -1,7 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
-import type { SchemaOptions } from 'yaml';
+import {
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+  type SchemaOptions,
+} from 'yaml';
 import { fileAdvice } from '../../base/advice.js';
 import { InputError, messageOf } from '../../base/errors.js';
 import { decodeText } from '../../base/tables/text.js';
