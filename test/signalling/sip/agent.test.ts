@@ -130,6 +130,15 @@ describe('routing', () => {
     send(REL);
     expect(phone.news()).toEqual(['BYE']);
   });
+
+  test.each([
+    [{ Contact: '<sip:zo\xc3\xab@192.0.2.10>' }],
+    [{ Contact: '*', From: '<sip:zo\xc3\xab@192.0.2.10>;tag=a' }],
+  ])('25.1: raw UTF-8 in %j is escaped in the request line', (headers) => {
+    const { phone, send } = answered(headers);
+    send(REL);
+    expect(phone.heard.at(-1).text).toMatch(/^BYE sip:zo%C3%AB@192.0.2.10 SIP/);
+  });
 });
 
 describe('offers and answers', () => {

@@ -2,7 +2,7 @@ import { SIP_TRANSPORTS, type Hop } from '../context.js';
 import type { PeerGroup } from '../peers.js';
 import { detached, firstItem, parameterOf, uriOf } from '../syntax/fields.js';
 import type { SipMessage } from '../syntax/message.js';
-import { addressOf } from '../syntax/uri.js';
+import { addressOf, withHighOctetsEscaped } from '../syntax/uri.js';
 import { MAX_FORWARDS, type Envelope } from '../transaction/client.js';
 
 /** What RFC 3261 12.1 keeps of a dialog. */
@@ -27,7 +27,7 @@ const SOUND_URI = /^sips?:[!#-;=?-~]+$/i;
 
 /** Undefined unless it is fit to stand in a request line. */
 export function contactOf(message: SipMessage): string | undefined {
-  const uri = uriOf(firstItem(message.header('contact') ?? ''));
+  const uri = withHighOctetsEscaped(uriOf(firstItem(message.header('contact') ?? '')));
   return SOUND_URI.test(uri) ? uri : undefined;
 }
 
@@ -67,7 +67,7 @@ export class Dialog {
       local: [invite.to, tag].join(';tag='),
       remote: detached(invite.from),
       routes: routeSet(invite),
-      target: detached(contactOf(invite) ?? uriOf(invite.from)),
+      target: detached(contactOf(invite) ?? withHighOctetsEscaped(uriOf(invite.from))),
       origin,
       cseq: 0,
       remoteCseq: invite.cseq,

@@ -20,6 +20,14 @@ export function addressOf(uri: string): { host: string; port: number } | undefin
   return { host: match[2].replace(/^\[|\]$/g, '').toLowerCase(), port };
 }
 
+/** Some phones leave UTF-8 raw in a URI, which a request line must not have (RFC 3261 25.1). */
+export function withHighOctetsEscaped(uri: string): string {
+  return uri.replace(
+    /[\x80-\xff]/g,
+    (octet) => `%${octet.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
 export function unescaped(text: string): string {
   if (!text.includes('%')) return text;
   return text.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
