@@ -6,11 +6,15 @@ import { Daemon } from '../../daemon/daemon.js';
 import { pathWarnings } from '../../daemon/paths.js';
 import { stopSignal, surviveFaults } from '../lifetime.js';
 
-/** Left alone, V8 lets the heap grow to four times what is live between collections. */
-const HEAP_BOUND = '--heap-growing-percent=100';
+const ENGINE_FLAGS = [
+  // Left alone, V8 lets the heap grow to four times what is live between collections.
+  '--heap-growing-percent=100',
+  // Each visit to the young generation copies every call in flight, so it waits until that is full.
+  '--no-minor-gc-task',
+];
 
 async function run({ config: file }: { config: string }): Promise<void> {
-  setFlagsFromString(HEAP_BOUND);
+  for (const flag of ENGINE_FLAGS) setFlagsFromString(flag);
   const log = createLogger('warn');
   for (const warning of variableWarnings()) log.warn({ warning }, 'check the configuration');
   const config = loadConfig(file);
