@@ -87,7 +87,12 @@ export class Condition {
     const forms = formsOf(text, countryCode) ?? (/^[\dA-E]+$/.test(part) && { part, core: part });
     if (!forms) return [mayBeName, isName];
     const numbers = PARTIES.map((party) => this.number(party, forms));
-    return [`${this.mayBeNumber(forms)} OR ${mayBeName}`, [...numbers, isName].join(' OR ')];
+    // A name that has the number's core too lets one pass rule out both.
+    const mayBeEither = text.includes(forms.core) ? this.holds(forms.core) : 'TRUE';
+    return [
+      `${mayBeEither} AND (${this.mayBeNumber(forms)} OR ${mayBeName})`,
+      [...numbers, isName].join(' OR '),
+    ];
   }
 
   /** Every release has written `calling`, `called` and `seizedAt` in a row. */
