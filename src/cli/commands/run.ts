@@ -11,6 +11,8 @@ const ENGINE_FLAGS = [
   '--heap-growing-percent=100',
   // Each visit to the young generation copies every call in flight, so it waits until that is full.
   '--no-minor-gc-task',
+  // V8 takes a burst of calls for long-lived data, and then allocates every later one as old.
+  '--no-allocation-site-pretenuring',
 ];
 
 async function run({ config: file }: { config: string }): Promise<void> {
