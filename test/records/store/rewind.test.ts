@@ -58,7 +58,12 @@ const WAYS = {
   ],
   // As `rsync -a` does, which passes over the lock file since that never changes.
   'a copy of the files that differ': [
-    (daemon, copy) => copyFolder(dataOf(daemon), copy),
+    (daemon, copy) => {
+      copyFolder(dataOf(daemon), copy);
+      // Nobody puts a copy back in the instant of its making.
+      const earlier = new Date(Date.now() - 60_000);
+      fs.utimesSync(join(copy, 'revgate.mark'), earlier, earlier);
+    },
     (daemon, copy) => (fs.rmSync(join(copy, 'revgate.lock')), copyFolder(copy, dataOf(daemon))),
   ],
 };
