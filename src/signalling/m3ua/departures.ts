@@ -11,15 +11,11 @@ interface Run {
 /** When messages left, by their serials among all those that an association has taken. */
 export class Departures {
   private readonly runs: Run[] = [];
-  private latest: Run = { at: -Infinity, lastSerial: 0 };
 
   note(serial: number, now: number): void {
-    if (now - this.latest.at < GRAIN_MS) {
-      this.latest.lastSerial = serial;
-      return;
-    }
-    this.latest = { at: now, lastSerial: serial };
-    if (this.runs.push(this.latest) > MAX_RUNS) this.runs.shift();
+    const latest = this.runs.at(-1);
+    if (latest && now - latest.at < GRAIN_MS) latest.lastSerial = serial;
+    else if (this.runs.push({ at: now, lastSerial: serial }) > MAX_RUNS) this.runs.shift();
   }
 
   /** A moment before any message beyond `serial` had left. Infinite if none has. */
