@@ -19,6 +19,6 @@ export const VARIANTS = {
 export type VariantName = keyof typeof VARIANTS;
 
 /** The circuit that a user part's message begins by naming, without the spare bits. */
-export function cicIn(data: Uint8Array, variant: VariantName): number {
-  return ((data[0] ?? 0) | ((data[1] ?? 0) << 8)) & ((1 << VARIANTS[variant].cicBits) - 1);
+export function cicIn(data: Uint8Array, variant: VariantName, at = 0): number {
+  return ((data[at] ?? 0) | ((data[at + 1] ?? 0) << 8)) & ((1 << VARIANTS[variant].cicBits) - 1);
 }

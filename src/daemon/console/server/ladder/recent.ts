@@ -1,7 +1,8 @@
 import type { Clock } from '../../../../base/clock/clock.js';
 import { isIam } from '../../../../signalling/isup/codec.js';
+import type { Network } from '../../../../signalling/mtp/network.js';
 import type { SignallingRoute, Transfer } from '../../../../signalling/mtp/transfer.js';
-import { VARIANTS, type VariantName } from '../../../../signalling/mtp/variant.js';
+import { cicIn } from '../../../../signalling/mtp/variant.js';
 import { append } from '../../../../base/octets.js';
 import { SLACK_MS, type SeenMessage } from './messages.js';
 import { TYPE_AT, TYPES } from './seizures.js';
@@ -12,12 +13,6 @@ const SLOT_OCTETS = 272;
 /** Most messages fit this much. Keeping these parts side by side spares the processor's cache. */
 const HEAD_OCTETS = 64;
 const TAIL_OCTETS = SLOT_OCTETS - HEAD_OCTETS;
-
-interface Network {
-  readonly pointCode: number;
-  readonly networkIndicator: number;
-  readonly variant: VariantName;
-}
 
 interface SoughtCall {
   readonly id: string;
@@ -123,8 +118,7 @@ export class RecentMessages {
     const cics = new Uint16Array(SLOTS);
     for (const slot of this.slots()) {
       const variant = variants.get(this.networks[slot] ?? 0) ?? 'itu';
-      const mask = (1 << VARIANTS[variant].cicBits) - 1;
-      cics[slot] = this.heads.readUInt16LE(slot * HEAD_OCTETS) & mask;
+      cics[slot] = cicIn(this.heads, variant, slot * HEAD_OCTETS);
     }
     return cics;
   }

@@ -38,11 +38,10 @@ function onCircuit(circuit: CircuitLeg, msu: Msu, at: number): CallIsup | undefi
   const { own, peer, ni, cic } = circuit;
   const sent = msu.opc === own && msu.dpc === peer;
   const received = msu.opc === peer && msu.dpc === own;
+  if (msu.ni !== ni || !(sent || received)) return undefined;
   // The two legs of a call may differ in the bits of their CICs.
-  if (msu.cic % 256 !== cic % 256 || msu.ni !== ni || !(sent || received)) return undefined;
-  const data = kept(msu);
-  if (cicIn(data, circuit.variant) !== cic) return undefined;
-  return { ...circuit, protocol: 'isup', at, sent, sls: msu.sls, data };
+  if (cicIn(msu.data, circuit.variant, msu.start) !== cic) return undefined;
+  return { ...circuit, protocol: 'isup', at, sent, sls: msu.sls, data: kept(msu) };
 }
 
 /** Both legs match each copy of a relayed message. The first is the one received. */
